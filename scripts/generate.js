@@ -1,0 +1,23 @@
+// Writes the committed files that derive from the source. With --check, fails when one is stale.
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { dirname } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { manifest } from './generate/manifest.js'
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)))
+
+const commands = await manifest()
+const files = {
+  'oclif.manifest.json': `${JSON.stringify(commands, null, 2)}\n`,
+}
+
+for (const [path, content] of Object.entries(files)) {
+  if (existsSync(path) && readFileSync(path, 'utf8') === content) continue
+  if (process.argv.includes('--check')) {
+    console.error(`${path} is stale. Run \`npm run generate\` and commit the result.`)
+    process.exitCode = 1
+  } else {
+    mkdirSync(dirname(path), { recursive: true })
+    writeFileSync(path, content)
+  }
+}
