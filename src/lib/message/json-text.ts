@@ -1,0 +1,57 @@
+// Works on the text of valid JSON, because parsing it would change how numbers are spelled.
+
+const PUNCTUATION = '{}[],:'
+const SPACE = ' \t\r\n'
+
+export interface JsonToken {
+  text: string
+  start: number
+}
+
+/** Each string, number, literal and punctuation mark, in order. */
+export function* jsonTokens(json: string): Generator<JsonToken> {
+  let start = 0
+  while (start < json.length) {
+    const end = tokenEnd(json, start)
+    if (!SPACE.includes(json.charAt(start))) yield { text: json.slice(start, end), start }
+    start = end
+  }
+}
+
+export function compactJson(json: string): string {
+  let compact = ''
+  for (const { text } of jsonTokens(json)) compact += text
+  return compact
+}
+
+/** The exact text of one member's value in a JSON object. The last wins, as in `JSON.parse`. */
+export function memberText(json: string, name: string): string | undefined {
+  let found: string | undefined
+  let depth = 0
+  let previous = ''
+  let valueStart: number | undefined
+  for (const { text, start } of jsonTokens(json)) {
+    if (depth === 1 && text === ':' && JSON.parse(previous) === name) valueStart = start + 1
+    if (depth === 1 && valueStart !== undefined && (text === ',' || text === '}')) {
+      found = json.slice(valueStart, start).trim()
+      valueStart = undefined
+    }
+    if (text === '{' || text === '[') depth++
+    if (text === '}' || text === ']') depth--
+    previous = text
+  }
+  return found
+}
+
+function tokenEnd(json: string, start: number): number {
+  const first = json.charAt(start)
+  let end = start + 1
+  if (first === '"') {
+    while (end < json.length && json[end] !== '"') end += json[end] === '\\' ? 2 : 1
+    return end + 1
+  }
+  const isWord = (character: string): boolean =>
+    !PUNCTUATION.includes(character) && !SPACE.includes(character)
+  if (isWord(first)) while (end < json.length && isWord(json.charAt(end))) end++
+  return end
+}
