@@ -1,0 +1,41 @@
+import { HiveError } from '../errors.js'
+import type { Store } from './store.js'
+import type { Transport } from './transport.js'
+
+/** What a transport can do beyond moving text. Callers ask for one of these, never for a transport's name. */
+export interface Capabilities {
+  /** Payloads that are not UTF-8. */
+  binary: boolean
+  headers: boolean
+  replies: boolean
+  /** Live subscribers that share a topic's messages. */
+  groups: boolean
+  /** Stored messages. With `autoCreate` false, the store creates nothing and names what is missing. */
+  store?: (options: { autoCreate: boolean }) => Promise<Store>
+}
+
+const MISSING: Record<keyof Capabilities, { what: string; hint: string }> = {
+  binary: { what: 'binary payloads', hint: 'Send text, or run the hub with `hivectl serve hub`.' },
+  headers: { what: 'headers', hint: 'Leave them out, or run the hub with `hivectl serve hub`.' },
+  replies: { what: 'requests and replies', hint: 'Run the hub with `hivectl serve hub`.' },
+  store: { what: 'stored messages', hint: 'Use NATS with JetStream, or Redis.' },
+  groups: {
+    what: 'groups for live messages',
+    hint: 'Use `hivectl work`, whose groups share stored messages, or leave the group out.',
+  },
+}
+
+/** The capability, or an error that says what the broker lacks and what to do instead. */
+export function need<Name extends keyof Capabilities>(
+  transport: Pick<Transport, 'label' | 'capabilities'>,
+  name: Name,
+): NonNullable<Capabilities[Name]> {
+  const capability = transport.capabilities[name]
+  if (!capability) throw unsupported(transport.label, name)
+  return capability
+}
+
+export function unsupported(label: string, name: keyof Capabilities): HiveError {
+  const { what, hint } = MISSING[name]
+  return new HiveError('unsupported', `${label} does not support ${what}`, { hint })
+}

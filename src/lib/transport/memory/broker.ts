@@ -1,0 +1,30 @@
+import { type Route, Router } from '../router.js'
+import type { Receiver } from '../transport.js'
+
+export interface MemoryRoute extends Route {
+  receiver: Receiver
+}
+
+const brokers = new Map<string, MemoryBroker>()
+
+/** What the connections to one `memory://NAME` address share. It lasts until the last of them closes. */
+export class MemoryBroker {
+  readonly router = new Router<MemoryRoute>()
+  readonly #name: string
+  #connections = 0
+
+  static join(name: string): MemoryBroker {
+    const broker = brokers.get(name) ?? new MemoryBroker(name)
+    brokers.set(name, broker)
+    broker.#connections++
+    return broker
+  }
+
+  private constructor(name: string) {
+    this.#name = name
+  }
+
+  leave(): void {
+    if (--this.#connections === 0) brokers.delete(this.#name)
+  }
+}

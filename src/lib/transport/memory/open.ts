@@ -1,0 +1,79 @@
+import { collectHeaders, headerPairs } from '../../message/headers.js'
+import type { WireMessage } from '../../message/message.js'
+import type { TopicPattern } from '../../message/topic.js'
+import type { Capabilities } from '../capabilities.js'
+import { connectionClosed, noResponder } from '../failures.js'
+import { newInbox } from '../inbox.js'
+import type {
+  OpenTransport,
+  Receiver,
+  Refusal,
+  Subscription,
+  Transport,
+  TransportSettings,
+} from '../transport.js'
+import { MemoryBroker, type MemoryRoute } from './broker.js'
+
+export const open: OpenTransport = async (settings) => new MemoryTransport(settings)
+
+class MemoryTransport implements Transport {
+  readonly label: string
+  readonly capabilities: Capabilities
+  readonly #settings: TransportSettings
+  readonly #broker: MemoryBroker
+  readonly #routes = new Set<MemoryRoute>()
+  #closed = false
+
+  constructor(settings: TransportSettings) {
+    this.label = `the broker at ${settings.address}`
+    this.#settings = settings
+    this.#broker = MemoryBroker.join(settings.address)
+    this.capabilities = { binary: true, headers: true, replies: true, groups: true }
+  }
+
+  async publish(messages: readonly WireMessage[]): Promise<Refusal[]> {
+    this.#checkOpen()
+    return messages.flatMap(({ topic, payload, headers, replyTo }, index) => {
+      const routes = this.#broker.router.match(topic)
+      for (const { receiver } of routes) {
+        // Each receiver gets a copy, as it would over a network.
+        receiver.message({
+          topic,
+          payload: Buffer.from(payload),
+          headers: headers && collectHeaders(headerPairs(headers)),
+          replyTo,
+          time: Date.now(),
+        })
+      }
+      return replyTo && routes.length === 0 ? [{ index, error: noResponder(topic) }] : []
+    })
+  }
+
+  async subscribe(pattern: TopicPattern, receiver: Receiver, group?: string): Promise<Subscription> {
+    this.#checkOpen()
+    const route = { pattern, receiver, group }
+    this.#routes.add(route)
+    this.#broker.router.add(route)
+    return { close: async () => this.#remove(route) }
+  }
+
+  inbox(): string {
+    return newInbox(this.#settings.inboxPrefix)
+  }
+
+  async close(): Promise<void> {
+    if (this.#closed) return
+    this.#closed = true
+    for (const route of this.#routes) this.#remove(route)
+    this.#broker.leave()
+  }
+
+  #remove(route: MemoryRoute): void {
+    this.#routes.delete(route)
+    this.#broker.router.remove(route)
+  }
+
+  #checkOpen(): void {
+    if (this.#closed) throw connectionClosed(this.label)
+  }
+}

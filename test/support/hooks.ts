@@ -1,0 +1,5 @@
+import { afterAll, beforeEach } from 'vitest'
+import { scope } from './cleanup.js'
+
+afterAll(scope())
+beforeEach(() => scope())

@@ -1,0 +1,55 @@
+import { accessSync, constants } from 'node:fs'
+import { delimiter, join } from 'node:path'
+import { execa } from 'execa'
+
+/** Each program's package for apt and for Homebrew. */
+const PACKAGES = {
+  'nats-server': { apt: 'nats-server', brew: 'nats-server' },
+  'redis-server': { apt: 'redis-server', brew: 'redis' },
+  tmux: { apt: 'tmux', brew: 'tmux' },
+}
+
+/** Debian puts nats-server in /usr/sbin, which is not on an ordinary user's PATH. */
+export function findProgram(name) {
+  const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin', '/usr/local/sbin']
+  return folders.map((folder) => join(folder, name)).find(isExecutable)
+}
+
+export function installServers() {
+  return installPrograms(PACKAGES)
+}
+
+/** Installs those of `packages` whose program is missing, and says so. */
+export async function installPrograms(packages) {
+  const missing = Object.keys(packages).filter((name) => !findProgram(name))
+  if (missing.length === 0) return
+  const manager = findProgram('apt-get') ? 'apt' : findProgram('brew') && 'brew'
+  if (!manager)
+    throw new Error(`Install ${missing.join(' and ')}: there is neither apt nor Homebrew to do it.`)
+
+  console.error(`The tests need ${missing.join(' and ')}. Installing with ${manager}.`)
+  const names = missing.map((name) => packages[name][manager])
+  const run = execa({ stdio: 'inherit' })
+  if (manager === 'brew') {
+    await run`brew install ${names}`
+  } else {
+    const apt = [
+      ...(process.getuid() === 0 ? [] : ['sudo']),
+      'env',
+      'DEBIAN_FRONTEND=noninteractive',
+      'apt-get',
+    ]
+    await run`${apt} update -qq`
+    await run`${apt} install -y -qq --no-install-recommends ${names}`
+  }
+  console.error(`Installed ${missing.join(' and ')}.`)
+}
+
+function isExecutable(path) {
+  try {
+    accessSync(path, constants.X_OK)
+    return true
+  } catch {
+    return false
+  }
+}

@@ -1,0 +1,78 @@
+import { expect, test } from 'vitest'
+import { collect, message, textOf, transportTo } from '../../support/connections.js'
+import { startProxy, startSilentServer } from '../../support/proxy.js'
+import { until } from '../../support/until.js'
+
+const told = (transport, type) => until(() => transport.notices.some((notice) => notice.type === type), type)
+
+export function linkContract(startBroker) {
+  test('subscriptions and publishing survive a broker restart', async () => {
+    const broker = await startBroker()
+    const transport = await transportTo(broker.url)
+    const inbox = await collect(transport, 'a.*')
+    await broker.restart()
+    await told(transport, 'reconnected')
+    expect(transport.notices[0].type).toBe('disconnected')
+    await transport.publish([message('a.b', 'after')])
+    expect((await inbox.first(1)).map(textOf)).toEqual(['after'])
+  })
+
+  test('a link that dies silently is noticed and replaced', async () => {
+    const broker = await startBroker()
+    const proxy = await startProxy(broker.url)
+    const transport = await transportTo(proxy.url, { pingInterval: 500 })
+    const inbox = await collect(transport, 'a')
+    proxy.swallow()
+    await told(transport, 'reconnected')
+    await (await transportTo(broker.url)).publish([message('a', 'after')])
+    expect((await inbox.first(1)).map(textOf)).toEqual(['after'])
+  })
+
+  test('a publish that the broker never confirmed fails', async () => {
+    const proxy = await startProxy((await startBroker()).url)
+    const transport = await transportTo(proxy.url)
+    await transport.publish([message('a')])
+    proxy.swallow()
+    const publishing = transport.publish([message('a')])
+    proxy.reset()
+    await expect(publishing).rejects.toMatchObject({ code: 'disconnected' })
+  })
+
+  test.each([0, 2])('subscribers are told when %i reconnects have failed', async (maxReconnects) => {
+    const broker = await startBroker()
+    const transport = await transportTo(broker.url, { maxReconnects })
+    const inbox = await collect(transport, 'a')
+    await broker.kill()
+    await until(() => inbox.failures.length > 0)
+    expect(inbox.failures[0].code).toBe('disconnected')
+    await expect(transport.publish([message('a')])).rejects.toMatchObject({ code: 'disconnected' })
+  })
+
+  test('close ends a publish that hangs on a dead link', async () => {
+    const proxy = await startProxy((await startBroker()).url)
+    const transport = await transportTo(proxy.url, { pingInterval: 3_600_000 })
+    await collect(transport, 'a')
+    proxy.swallow()
+    const outcome = transport.publish([message('a')]).catch((error) => error)
+    await transport.close()
+    expect(await outcome).toMatchObject({ code: 'disconnected' })
+  })
+
+  test('a first connection is not retried when nothing listens', async () => {
+    const broker = await startBroker()
+    await broker.kill()
+    await expect(transportTo(broker.url)).rejects.toMatchObject({
+      code: 'unreachable',
+      message: expect.stringContaining('nothing is listening'),
+    })
+  })
+
+  test('a server that never speaks is given up on', async () => {
+    const { url, port } = await startBroker()
+    const silent = url.replace(`:${port}`, `:${await startSilentServer()}`)
+    await expect(transportTo(silent, { connectTimeout: 100 })).rejects.toMatchObject({
+      code: 'unreachable',
+      message: expect.stringContaining('in 100ms'),
+    })
+  })
+}
