@@ -1,0 +1,67 @@
+import { Flags } from '@oclif/core'
+import { listen } from '../lib/bus/listen.js'
+import { Recording } from '../lib/bus/recording.js'
+import { take } from '../lib/bus/take.js'
+import { BusCommand } from '../lib/cli/bus-command.js'
+import { countFlag, durationFlag, recordFlag, textArg, whereFlag } from '../lib/cli/flags.js'
+import { messagePrinter, outputFlags } from '../lib/cli/output/messages.js'
+import { say } from '../lib/cli/output/stderr.js'
+import { stopSignal } from '../lib/cli/stop.js'
+import { compileWhere } from '../lib/message/where.js'
+
+export default class Listen extends BusCommand {
+  static override summary = 'Print messages as they arrive'
+  static override description =
+    'In a topic, * matches one token and > the rest. Exits 1 when --timeout passes short of --count, or with no message.'
+  static override hiddenAliases = ['sub', 'tail']
+  static override strict = false
+  static override examples = [
+    "<%= config.bin %> listen 'orders.>'",
+    "<%= config.bin %> listen orders.created --where 'data.total > `100`' --record big-orders.jsonl",
+    "<%= config.bin %> listen invoices.created --count 1 --timeout 5s --trigger './place-order.sh'",
+  ]
+  static override args = {
+    topic: textArg({ required: true, description: 'One or more topics' }),
+  }
+  static override flags = {
+    ...outputFlags,
+    count: countFlag({ char: 'n', summary: 'Exit after this many messages' }),
+    timeout: durationFlag({ summary: 'Stop after this long' }),
+    where: whereFlag,
+    group: Flags.string({ char: 'g', helpValue: '<name>', summary: 'Share the messages with this group' }),
+    record: recordFlag,
+    trigger: Flags.string({
+      helpValue: '<command>',
+      summary: 'Run this shell command once the subscription is live. It gets HIVECTL_URL',
+    }),
+  }
+
+  async run(): Promise<void> {
+    const { argv, flags } = await this.parse(Listen)
+    const topics = argv as string[]
+    const filter = await compileWhere(flags.where)
+    const connection = await this.connect(flags, { longRunning: true })
+    const recording = flags.record === undefined ? undefined : await Recording.open(flags.record)
+    this.defer(() => recording?.close())
+
+    const stream = await listen(connection, topics, flags.group)
+    const signal = stopSignal()
+    say(`Listening on ${topics.join(', ')} (${connection.transport.label})`)
+
+    const print = messagePrinter(flags, signal)
+    const show = async (): Promise<void> => {
+      for await (const messages of take(stream, {
+        filter,
+        count: flags.count,
+        timeout: flags.timeout,
+        signal,
+      })) {
+        await recording?.add(messages)
+        await print(messages)
+      }
+    }
+    if (flags.trigger === undefined) return show()
+    const { withTrigger } = await import('../lib/process/trigger.js')
+    await withTrigger({ command: flags.trigger, url: connection.connector.url, signal }, show)
+  }
+}

@@ -1,0 +1,76 @@
+import { HiveError } from '../errors.js'
+import type { PlainMessage, WireMessage } from '../message/message.js'
+import { within } from '../timing.js'
+import type { Refusal } from '../transport/transport.js'
+import { formatDuration } from '../units/duration.js'
+
+/** Enough to keep the broker busy while the next batch is read, and few enough to keep memory flat. */
+const BATCHES_IN_FLIGHT = 4
+
+/** One message of a bulk publish, or the reason why its line gave none. */
+export type Entry = ({ line: number } & PlainMessage) | Rejection
+
+export interface Rejection {
+  line: number
+  error: HiveError
+}
+
+/** Where a bulk publish goes. */
+export interface Sink {
+  /** Throws a HiveError to reject the one message. */
+  encode(message: PlainMessage): WireMessage
+  send(messages: readonly WireMessage[]): Promise<Refusal[]>
+}
+
+export interface BulkOptions {
+  /** How long the broker may take to confirm a batch. */
+  timeout: number
+  /** Hears of each confirmed batch in order, so its totals are right even when the publish then fails. */
+  onBatch(published: number, rejections: Rejection[]): void
+}
+
+/** Sends every entry in order. A rejected entry does not stop the rest; a lost connection does. */
+export async function publishAll(
+  sink: Sink,
+  batches: AsyncIterable<Entry[]>,
+  options: BulkOptions,
+): Promise<void> {
+  const inFlight: Promise<void>[] = []
+  try {
+    for await (const batch of batches) {
+      const outcome = sendBatch(sink, batch, options.timeout)
+      const reported = Promise.all([outcome, inFlight.at(-1)]).then(([result]) => options.onBatch(...result))
+      // Awaited below, but it may fail while this loop waits for input.
+      reported.catch(() => {})
+      inFlight.push(reported)
+      if (inFlight.length >= BATCHES_IN_FLIGHT) await inFlight.shift()
+    }
+  } finally {
+    await inFlight.at(-1)
+  }
+}
+
+async function sendBatch(sink: Sink, batch: Entry[], timeout: number): Promise<[number, Rejection[]]> {
+  const rejections: Rejection[] = []
+  const messages: WireMessage[] = []
+  const lines: number[] = []
+  for (const entry of batch) {
+    try {
+      if ('error' in entry) throw entry.error
+      messages.push(sink.encode(entry))
+      lines.push(entry.line)
+    } catch (error) {
+      if (!(error instanceof HiveError)) throw error
+      rejections.push({ line: entry.line, error })
+    }
+  }
+  const refusals = await within(timeout, sink.send(messages), () => unconfirmed(timeout))
+  for (const { index, error } of refusals) rejections.push({ line: lines[index] ?? 0, error })
+  return [messages.length - refusals.length, rejections.sort((a, b) => a.line - b.line)]
+}
+
+function unconfirmed(timeout: number): HiveError {
+  return new HiveError('timeout', `the broker did not confirm within ${formatDuration(timeout)}`, {
+    hint: 'Check the broker, or raise --timeout. What it had not confirmed may or may not have arrived.',
+  })
+}

@@ -1,0 +1,99 @@
+import { setMaxListeners } from 'node:events'
+import type { Connector } from '../config/connector.js'
+import { hasCode } from '../errors.js'
+import type { OpenedMessage, ReceivedMessage } from '../message/message.js'
+import { need } from '../transport/capabilities.js'
+import { openTransport } from '../transport/open.js'
+import type { Store } from '../transport/store.js'
+import type { Transport, TransportNotice } from '../transport/transport.js'
+import { MessagePath } from './path.js'
+
+/** Something that the user should hear of, though no call failed. */
+export type Notice =
+  | TransportNotice
+  /** A message that did not open or decode. */
+  | { type: 'dropped'; topic: string; reason: string }
+  /** Live messages that were discarded because their reader fell too far behind. */
+  | { type: 'overflow'; count: number }
+
+export type NoticeListener = (notice: Notice) => void
+
+/** A transport with its message path: what every operation in the library takes. */
+export class Connection {
+  readonly connector: Connector
+  readonly transport: Transport
+  readonly path: MessagePath
+  readonly #listeners: Set<NoticeListener>
+  readonly #closing = new AbortController()
+  #store: Promise<Store> | undefined
+
+  static async open(connector: Connector, listener?: NoticeListener): Promise<Connection> {
+    const listeners = new Set(listener && [listener])
+    const path = await MessagePath.create(connector)
+    const transport = await openTransport(connector, (notice) => tell(listeners, notice))
+    return new Connection(connector, transport, path, listeners)
+  }
+
+  private constructor(
+    connector: Connector,
+    transport: Transport,
+    path: MessagePath,
+    listeners: Set<NoticeListener>,
+  ) {
+    this.connector = connector
+    this.transport = transport
+    this.path = path
+    this.#listeners = listeners
+    setMaxListeners(0, this.closing)
+  }
+
+  /** Aborts when `close` is called. */
+  get closing(): AbortSignal {
+    return this.#closing.signal
+  }
+
+  /** The broker's stored mode. Fails with `unsupported` when it has none. */
+  async store(): Promise<Store> {
+    this.#store ??= need(this.transport, 'store')({ autoCreate: this.connector.autoCreate ?? true })
+    return this.#store.catch((error: unknown) => {
+      this.#store = undefined
+      throw error
+    })
+  }
+
+  /** Returns the way to stop watching. */
+  watch(listener: NoticeListener): () => void {
+    this.#listeners.add(listener)
+    return () => this.#listeners.delete(listener)
+  }
+
+  notify(notice: Notice): void {
+    tell(this.#listeners, notice)
+  }
+
+  /** The messages that `open` accepts. Each of the others is reported as dropped. */
+  openAll(
+    wires: readonly ReceivedMessage[],
+    open: (wire: ReceivedMessage) => OpenedMessage = (wire) => this.path.inbound(wire),
+  ): OpenedMessage[] {
+    const opened: OpenedMessage[] = []
+    for (const wire of wires) {
+      try {
+        opened.push(open(wire))
+      } catch (error) {
+        if (!hasCode(error, 'invalid_message')) throw error
+        this.notify({ type: 'dropped', topic: wire.topic, reason: error.message })
+      }
+    }
+    return opened
+  }
+
+  async close(): Promise<void> {
+    this.#closing.abort()
+    await this.transport.close()
+  }
+}
+
+function tell(listeners: Set<NoticeListener>, notice: Notice): void {
+  for (const listener of listeners) listener(notice)
+}

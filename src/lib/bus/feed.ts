@@ -1,0 +1,111 @@
+import type { HiveError } from '../errors.js'
+import type { ReceivedMessage } from '../message/message.js'
+import type { TopicPattern } from '../message/topic.js'
+import type { Receiver, Subscription } from '../transport/transport.js'
+import type { Connection } from './connection.js'
+
+/** No live broker slows a publisher for one reader, so a reader's backlog has to be bounded here. */
+const BACKLOG_BYTES = 64 * 1024 * 1024
+/** Roughly what a waiting message costs beyond its payload. */
+const MESSAGE_OVERHEAD = 400
+const BATCH_SIZE = 1000
+
+/** Live wire messages, held for one reader who takes them in batches. */
+export class Feed implements AsyncIterable<ReceivedMessage[]> {
+  readonly #connection: Connection
+  readonly #subscriptions: Subscription[] = []
+  readonly #batches: ReceivedMessage[][] = []
+  #bytes = 0
+  #lost = 0
+  #failure: HiveError | undefined
+  #closed = false
+  #wake = (): void => {}
+
+  /** Resolves once the broker has confirmed every pattern. A message that matches several comes once. */
+  static async open(
+    connection: Connection,
+    patterns: readonly TopicPattern[],
+    group?: string,
+  ): Promise<Feed> {
+    const feed = new Feed(connection)
+    try {
+      for (const [index, pattern] of patterns.entries()) {
+        const earlier = patterns.slice(0, index).filter((other) => other.overlaps(pattern))
+        // A group's message is delivered once already, under whichever pattern the broker picks.
+        const receiver = feed.#receiver(group === undefined ? earlier : [])
+        feed.#subscriptions.push(await connection.transport.subscribe(pattern, receiver, group))
+      }
+    } catch (error) {
+      await feed.close()
+      throw error
+    }
+    return feed
+  }
+
+  private constructor(connection: Connection) {
+    this.#connection = connection
+    connection.closing.addEventListener('abort', this.close)
+  }
+
+  /** Ends after `close` and throws after a failure, in both cases once the backlog is read. */
+  async *[Symbol.asyncIterator](): AsyncGenerator<ReceivedMessage[]> {
+    try {
+      while (true) {
+        this.#reportLoss()
+        const batch = this.#batches.shift()
+        if (batch) {
+          for (const message of batch) this.#bytes -= costOf(message)
+          yield batch
+        } else if (this.#failure) throw this.#failure
+        else if (this.#closed) return
+        else await new Promise<void>((resolve) => (this.#wake = resolve))
+      }
+    } finally {
+      await this.close()
+    }
+  }
+
+  readonly close = async (): Promise<void> => {
+    this.#closed = true
+    this.#connection.closing.removeEventListener('abort', this.close)
+    this.#reportLoss()
+    this.#wake()
+    await Promise.all(this.#subscriptions.splice(0).map((subscription) => subscription.close()))
+  }
+
+  #receiver(exclude: readonly TopicPattern[]): Receiver {
+    return {
+      message: (message) => {
+        if (!exclude.some((pattern) => pattern.matches(message.topic))) this.#add(message)
+      },
+      fail: (error) => {
+        this.#failure ??= error
+        this.#wake()
+      },
+    }
+  }
+
+  #add(message: ReceivedMessage): void {
+    if (this.#bytes > BACKLOG_BYTES) {
+      this.#lost++
+      return
+    }
+    this.#bytes += costOf(message)
+    const last = this.#batches.at(-1)
+    if (last && last.length < BATCH_SIZE) {
+      last.push(message)
+    } else {
+      this.#batches.push([message])
+      this.#wake()
+    }
+  }
+
+  #reportLoss(): void {
+    if (this.#lost > 0) this.#connection.notify({ type: 'overflow', count: this.#lost })
+    this.#lost = 0
+  }
+}
+
+function costOf(message: ReceivedMessage): number {
+  return message.payload.length + MESSAGE_OVERHEAD
+}

@@ -1,0 +1,34 @@
+import type { OpenedMessage } from '../message/message.js'
+import { checkName } from '../message/topic.js'
+import { need } from '../transport/capabilities.js'
+import type { Connection } from './connection.js'
+import { Feed } from './feed.js'
+
+/** Opened messages in batches, none of them empty. Leaving a loop over it closes it. */
+export interface MessageStream extends AsyncIterable<OpenedMessage[]> {
+  /** Ends the loop, after what has already arrived. */
+  close(): Promise<void>
+}
+
+/** Resolves once the broker has confirmed. Listeners that name the same group share the messages. */
+export async function listen(
+  connection: Connection,
+  topics: readonly string[],
+  group?: string,
+): Promise<MessageStream> {
+  if (group !== undefined) {
+    checkName('group', group)
+    need(connection.transport, 'groups')
+  }
+  const patterns = topics.map((topic) => connection.path.pattern(topic))
+  const feed = await Feed.open(connection, patterns, group)
+  return {
+    close: feed.close,
+    async *[Symbol.asyncIterator]() {
+      for await (const wires of feed) {
+        const messages = connection.openAll(wires)
+        if (messages.length > 0) yield messages
+      }
+    },
+  }
+}

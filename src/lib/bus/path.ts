@@ -1,0 +1,89 @@
+import type { Connector } from '../config/connector.js'
+import type { Sealer } from '../crypto/sealer.js'
+import type { Dialect } from '../dialect/dialect.js'
+import { loadDialect } from '../dialect/load.js'
+import { HiveError } from '../errors.js'
+import { ERROR_CODE_HEADER, ERROR_HEADER, firstHeader } from '../message/headers.js'
+import type { OpenedMessage, PlainMessage, ReceivedMessage, WireMessage } from '../message/message.js'
+import { checkName, checkTopic, TopicPattern } from '../message/topic.js'
+
+/** The one way out (dialect, tenant, seal) and its reverse, the one way in. */
+export class MessagePath {
+  readonly dialect: Dialect
+  readonly #sealer: Sealer | undefined
+  readonly #tenantPrefix: string
+  #checkedTopic: string | undefined
+
+  static async create({ dialect: name, dialectOptions, secrets, tenant }: Connector): Promise<MessagePath> {
+    if (tenant !== undefined) checkName('tenant', tenant)
+    const dialect = await loadDialect(name, dialectOptions)
+    const [first, ...others] = secrets ?? []
+    const sealer = first === undefined ? undefined : await dialect.sealer([first, ...others])
+    return new MessagePath(dialect, sealer, tenant)
+  }
+
+  private constructor(dialect: Dialect, sealer: Sealer | undefined, tenant: string | undefined) {
+    this.dialect = dialect
+    this.#sealer = sealer
+    this.#tenantPrefix = tenant === undefined ? '' : `${tenant}${dialect.separator}`
+  }
+
+  /** What to ask the broker for, to get the user's `topic`. */
+  pattern(topic: string): TopicPattern {
+    // Checked alone first, so that an error quotes what the user wrote.
+    const { text, separator } = new TopicPattern(topic, this.dialect.separator)
+    return new TopicPattern(this.#tenantPrefix + text, separator)
+  }
+
+  outbound(message: PlainMessage): WireMessage {
+    if (message.topic !== this.#checkedTopic) {
+      checkTopic(message.topic, this.dialect.separator)
+      this.#checkedTopic = message.topic
+    }
+    const wrapped = this.dialect.wrap(message)
+    return this.#seal(wrapped, this.#tenantPrefix + wrapped.topic)
+  }
+
+  /** Throws `invalid_message` for a message that does not open or decode. */
+  inbound(wire: ReceivedMessage): OpenedMessage {
+    return this.#unwrap(wire, wire.topic, this.#open(wire))
+  }
+
+  /** An answer is wrapped like a message on the request's topic, and sealed for the inbox it goes to. */
+  outboundReply(reply: PlainMessage, inbox: string): WireMessage {
+    return this.#seal(this.dialect.wrap(reply), inbox)
+  }
+
+  /** As `inbound`, and throws `remote_error` for an error reply. */
+  inboundReply(wire: ReceivedMessage, request: WireMessage): OpenedMessage {
+    const payload = this.#open(wire)
+    const failure = firstHeader(wire.headers, ERROR_HEADER)
+    if (failure === undefined) return this.#unwrap(wire, request.topic, payload)
+    const code = firstHeader(wire.headers, ERROR_CODE_HEADER)
+    throw new HiveError(
+      'remote_error',
+      `the service answered with an error${code ? ` (${code})` : ''}: ${failure}`,
+      {
+        hint: "See the service's own log.",
+      },
+    )
+  }
+
+  #seal(message: WireMessage, topic: string): WireMessage {
+    if (!this.#sealer && topic === message.topic) return message
+    return { ...message, topic, payload: this.#sealer?.seal(message.payload, topic) ?? message.payload }
+  }
+
+  #open({ payload, topic }: ReceivedMessage): Uint8Array {
+    return this.#sealer?.open(payload, topic) ?? payload
+  }
+
+  #unwrap(wire: ReceivedMessage, wireTopic: string, opened: Uint8Array): OpenedMessage {
+    const { topic, payload, headers, meta } = this.dialect.unwrap({
+      topic: wireTopic.slice(this.#tenantPrefix.length),
+      payload: opened,
+      headers: wire.headers,
+    })
+    return { topic, payload, headers, meta, time: wire.time, seq: wire.seq, wire }
+  }
+}

@@ -1,0 +1,13 @@
+import type { PlainMessage, WireMessage } from '../message/message.js'
+import type { Connection } from './connection.js'
+
+/** Resolves once the broker has taken the message. */
+export async function publish(connection: Connection, message: PlainMessage): Promise<void> {
+  await sendWire(connection, connection.path.outbound(message))
+}
+
+/** Sends one wire message, and throws the broker's refusal. */
+export async function sendWire(connection: Connection, message: WireMessage): Promise<void> {
+  const [refusal] = await connection.transport.publish([message])
+  if (refusal) throw refusal.error
+}

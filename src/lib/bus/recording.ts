@@ -1,0 +1,46 @@
+import { type FileHandle, open } from 'node:fs/promises'
+import { fileFailure } from '../input/text.js'
+import type { OpenedMessage } from '../message/message.js'
+import { formatRecord } from '../message/record.js'
+
+/** A file of records with the bytes as they travelled. An existing file is added to, never overwritten. */
+export class Recording {
+  readonly #path: string
+  readonly #file: FileHandle
+
+  static async open(path: string): Promise<Recording> {
+    let file: FileHandle | undefined
+    try {
+      file = await open(path, 'a+')
+      await endLastLine(file)
+      return new Recording(path, file)
+    } catch (cause) {
+      await file?.close()
+      throw fileFailure('write', `the recording ${path}`, cause)
+    }
+  }
+
+  private constructor(path: string, file: FileHandle) {
+    this.#path = path
+    this.#file = file
+  }
+
+  async add(messages: readonly Pick<OpenedMessage, 'wire'>[]): Promise<void> {
+    const lines = messages.map(({ wire }) => `${formatRecord(wire, true)}\n`)
+    await this.#file.appendFile(lines.join('')).catch((cause: unknown) => {
+      throw fileFailure('write', `the recording ${this.#path}`, cause)
+    })
+  }
+
+  close(): Promise<void> {
+    return this.#file.close()
+  }
+}
+
+/** Keeps a line that was cut off from swallowing the next record. */
+async function endLastLine(file: FileHandle): Promise<void> {
+  const { size } = await file.stat()
+  if (size === 0) return
+  const { buffer } = await file.read(Buffer.alloc(1), 0, 1, size - 1)
+  if (buffer.toString() !== '\n') await file.appendFile('\n')
+}

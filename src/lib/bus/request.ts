@@ -1,0 +1,70 @@
+import { HiveError, hasCode } from '../errors.js'
+import type { OpenedMessage, PlainMessage, WireMessage } from '../message/message.js'
+import { TopicPattern } from '../message/topic.js'
+import { after, within } from '../timing.js'
+import { need } from '../transport/capabilities.js'
+import { connectionClosed, noResponder } from '../transport/failures.js'
+import { formatDuration } from '../units/duration.js'
+import type { Connection } from './connection.js'
+import { Feed } from './feed.js'
+import { sendWire } from './publish.js'
+
+export const DEFAULT_REQUEST_TIMEOUT = 5000
+
+export interface RequestOptions {
+  timeout?: number | undefined
+  /** How many replies to wait for. 0 takes all that come in time, and needs at least one. Default 1. */
+  replies?: number | undefined
+  /** Sends the request, which names its inbox in `replyTo`. Default: as a live message. */
+  send?: ((request: WireMessage) => Promise<unknown>) | undefined
+}
+
+/** The first reply. */
+export async function request(
+  connection: Connection,
+  message: PlainMessage,
+  options: Omit<RequestOptions, 'replies'> = {},
+): Promise<OpenedMessage> {
+  for await (const reply of requestMany(connection, message, options)) return reply
+  throw connectionClosed(connection.transport.label)
+}
+
+/** Yields replies as they come. Throws `no_responder`, `remote_error`, or `timeout` when too few came. */
+export async function* requestMany(
+  connection: Connection,
+  message: PlainMessage,
+  { timeout = DEFAULT_REQUEST_TIMEOUT, replies = 1, send }: RequestOptions = {},
+): AsyncGenerator<OpenedMessage> {
+  const { transport, path } = connection
+  need(transport, 'replies')
+  const wire = { ...path.outbound(message), replyTo: transport.inbox() }
+  let received = 0
+  const tooFew = (): HiveError => {
+    const got = received === 0 ? 'no reply' : `${received} of ${replies} replies`
+    return new HiveError('timeout', `got ${got} from ${message.topic} in ${formatDuration(timeout)}`, {
+      hint: 'Something listens there. Check that it answers, or raise --timeout.',
+    })
+  }
+
+  const feed = await Feed.open(connection, [new TopicPattern(wire.replyTo)])
+  const cancelTimer = after(timeout, feed.close)
+  try {
+    await within(timeout, send ? send(wire) : sendWire(connection, wire), tooFew)
+    for await (const batch of feed) {
+      // One at a time, so that an error reply does not take the good ones before it along.
+      for (const answer of batch) {
+        for (const reply of connection.openAll([answer], () => path.inboundReply(answer, wire))) {
+          yield reply
+          if (++received === replies) return
+        }
+      }
+    }
+  } catch (error) {
+    throw hasCode(error, 'no_responder') ? noResponder(message.topic) : error
+  } finally {
+    cancelTimer()
+    await feed.close()
+  }
+  if (connection.closing.aborted) throw connectionClosed(transport.label)
+  if (received < Math.max(replies, 1)) throw tooFew()
+}

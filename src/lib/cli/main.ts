@@ -1,0 +1,29 @@
+import { run, settings } from '@oclif/core'
+import { sleep } from '../timing.js'
+import { reportError } from './exit.js'
+import { wasStopped } from './stop.js'
+
+/** How long a stopped command waits for a reader of its output. */
+const LAST_OUTPUT_WAIT = 500
+
+/** Runs one command and ends the process. `root` is a file URL inside the package. */
+export async function main(argv: string[], root: string): Promise<never> {
+  // The commands are bundled, so oclif need not look for TypeScript sources.
+  settings.enableAutoTranspile = false
+  // A failed write also reaches its own callback, which knows what to do.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {})
+  process.on('uncaughtException', (error) => process.exit(reportError(error, argv)))
+  try {
+    await run(argv, root)
+  } catch (error) {
+    process.exitCode = reportError(error, argv)
+  }
+  const flushed = Promise.all([process.stdout, process.stderr].map(flush))
+  await (wasStopped() ? Promise.race([flushed, sleep(LAST_OUTPUT_WAIT)]) : flushed)
+  // Stdin, or a socket that a client library abandoned, would keep the process alive.
+  process.exit()
+}
+
+function flush(stream: NodeJS.WriteStream): Promise<unknown> {
+  return new Promise((resolve) => (stream.writableLength === 0 ? resolve(null) : stream.write('', resolve)))
+}

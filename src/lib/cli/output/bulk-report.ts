@@ -1,0 +1,57 @@
+import type { Rejection } from '../../bus/bulk.js'
+import { HiveError } from '../../errors.js'
+import { counted, formatCount } from '../../units/count.js'
+import { say } from './stderr.js'
+
+/** Counts a bulk publish, and names every rejected line on stderr. */
+export class BulkReport {
+  published = 0
+  rejected = 0
+  readonly #unit: string
+  #first: HiveError | undefined
+  /** Neighbouring lines with one reason are told together. */
+  #run: { from: number; to: number; reason: string } | undefined
+
+  /** `unit` is what the numbers count: `line` or `message`. */
+  constructor(unit: string) {
+    this.#unit = unit
+  }
+
+  readonly onBatch = (published: number, rejections: Rejection[]): void => {
+    this.published += published
+    this.rejected += rejections.length
+    for (const { line, error } of rejections) {
+      this.#first ??= error
+      if (this.#run?.to === line - 1 && this.#run.reason === error.message) {
+        this.#run.to = line
+      } else {
+        this.#tellRun()
+        this.#run = { from: line, to: line, reason: error.message }
+      }
+    }
+    if (published > 0) this.#tellRun()
+  }
+
+  /** Waits for the publish. Unless all of it was taken, throws an error that says how much was. */
+  async follow(publishing: Promise<void>): Promise<void> {
+    try {
+      await publishing
+    } catch (error) {
+      this.#tellRun()
+      if (this.published > 0) say(`The broker had confirmed ${counted(this.published, 'message')}`)
+      throw error
+    }
+    if (!this.#first) return
+    if (this.#unit === 'message' && this.published + this.rejected === 1) throw this.#first
+    this.#tellRun()
+    const summary = `${counted(this.rejected, this.#unit)} rejected, ${formatCount(this.published)} delivered`
+    throw new HiveError(this.#first.code, summary, { hint: this.#first.hint })
+  }
+
+  #tellRun(): void {
+    if (!this.#run) return
+    const { from, to, reason } = this.#run
+    say(`Rejected ${from === to ? `${this.#unit} ${from}` : `${this.#unit}s ${from}-${to}`}: ${reason}`)
+    this.#run = undefined
+  }
+}

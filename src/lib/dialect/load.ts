@@ -1,0 +1,19 @@
+import { HiveError } from '../errors.js'
+import type { CreateDialect, Dialect, DialectOptions } from './dialect.js'
+import { create as raw } from './raw.js'
+
+const DIALECTS: Record<string, () => Promise<{ create: CreateDialect }>> = {
+  raw: async () => ({ create: raw }),
+}
+
+export const DIALECT_NAMES: readonly string[] = Object.keys(DIALECTS)
+
+export async function loadDialect(name = 'raw', options: DialectOptions = {}): Promise<Dialect> {
+  const load = Object.hasOwn(DIALECTS, name) ? DIALECTS[name] : undefined
+  if (!load) {
+    throw new HiveError('usage', `there is no dialect "${name}"`, {
+      hint: `Use one of: ${DIALECT_NAMES.join(', ')}.`,
+    })
+  }
+  return (await load()).create(options)
+}
