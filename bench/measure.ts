@@ -1,0 +1,89 @@
+// A case exports a function that resolves to rows: { work, value, unit?, atMost? | atLeast?, detail? }.
+import { closeSync, openSync, readFileSync, writeSync } from 'node:fs'
+import { join } from 'node:path'
+import { BIN, cleanEnv } from '../test/support/cli.js'
+import { ROOT, tempFile } from '../test/support/files.js'
+import { Running } from '../test/support/process.js'
+
+export const MILLION = 1_000_000
+const LONGEST_RUN = 300_000
+
+/** Runs a program to its end. `stdin` and `stdout` are paths. Resolves to its `seconds` and output. */
+export async function timed(file, args, { stdin, stdout, env } = {}) {
+  const stdio = [stdin ? openSync(stdin, 'r') : 'ignore', stdout ? openSync(stdout, 'w') : 'pipe', 'pipe']
+  const options = { stdio, env: { ...cleanEnv(), ...env }, timeout: LONGEST_RUN }
+  const started = performance.now()
+  const run = await new Running(file, args, options).ended
+  const seconds = (performance.now() - started) / 1000
+  for (const descriptor of stdio) if (typeof descriptor === 'number') closeSync(descriptor)
+  if (run.code !== 0) throw new Error(`${file} ${args.join(' ')} ended with ${run.code}:\n${run.stderr}`)
+  return { seconds, stdout: run.stdout, stderr: run.stderr }
+}
+
+/** As `timed`, for a Node script. Also gives its peak resident memory, as `megabytes`. */
+export async function timedNode(script, args, options) {
+  const { flags, env, megabytes } = memoryProbe()
+  const run = await timed(process.execPath, [...flags, script, ...args], {
+    ...options,
+    env: { ...options?.env, ...env },
+  })
+  return { ...run, megabytes: megabytes() }
+}
+
+export function timedHivectl(args, options) {
+  return timedNode(BIN, args, options)
+}
+
+/** A script in bench/bare/, which does the same work with the client library alone. */
+export function timedBare(name, args, options) {
+  return timedNode(join(ROOT, 'bench/bare', name), args, options)
+}
+
+/** Node flags and variables that make a process leave its peak memory behind, and the way to read it. */
+export function memoryProbe() {
+  const path = tempFile('peak')
+  return {
+    flags: ['--require', join(ROOT, 'bench/peak-memory.cjs')],
+    env: { PEAK_MEMORY_FILE: path },
+    megabytes: () => (Number(readFileSync(path, 'utf8')) * 1024) / MILLION,
+  }
+}
+
+/** Runs both sides in turn, so that they share the machine's mood. `ratio` is our time over theirs. */
+export async function paired(rounds, ours, theirs) {
+  const pairs = []
+  for (let round = 0; round < rounds; round++) pairs.push([await ours(), await theirs()])
+  const seconds = (side) => `${Number(median(pairs.map((pair) => pair[side].seconds)).toPrecision(3))} s`
+  return {
+    ratio: median(pairs.map(([mine, other]) => mine.seconds / other.seconds)),
+    megabytes: Math.max(...pairs.map(([mine]) => mine.megabytes ?? 0)),
+    detail: `${seconds(0)} against ${seconds(1)}`,
+  }
+}
+
+export function median(numbers) {
+  return numbers.toSorted((a, b) => a - b)[Math.floor(numbers.length / 2)]
+}
+
+/** The 120-byte JSON payload that every benchmark sends. */
+export function payload(index) {
+  return `${`{"id":${index},"kind":"order","total":19.5,"note":"`.padEnd(118, 'x')}"}`
+}
+
+/** A file of `count` lines. */
+export function linesFile(count, line = (index) => `${payload(index)}\n`) {
+  const path = tempFile('lines')
+  const file = openSync(path, 'w')
+  for (let start = 0; start < count; start += 10_000) {
+    writeSync(
+      file,
+      Array.from({ length: Math.min(10_000, count - start) }, (_, index) => line(start + index)).join(''),
+    )
+  }
+  closeSync(file)
+  return path
+}
+
+export function checkArrived(actual, expected) {
+  if (actual !== expected) throw new Error(`${actual} of ${expected} messages arrived`)
+}
