@@ -3,6 +3,7 @@ import type { PeerCertificate } from 'node:tls'
 import {
   type Authenticator,
   AuthorizationError,
+  type ConnectionOptions,
   connect,
   credsAuthenticator,
   type NatsConnection,
@@ -24,7 +25,8 @@ export async function dial(settings: TransportSettings, label: string): Promise<
     name: settings.name,
     timeout: settings.connectTimeout,
     pingInterval: settings.pingInterval,
-    reconnect: maxReconnects !== 0,
+    // While it may reconnect, the client sits out the timeout when a first handshake is cut short.
+    reconnect: false,
     maxReconnectAttempts: maxReconnects,
     reconnectDelayHandler: () => reconnectWait * (1 + Math.random() / 10),
     noAsyncTraces: true,
@@ -34,7 +36,9 @@ export async function dial(settings: TransportSettings, label: string): Promise<
     ...(settings.tls && { tls: await tlsOptionsOf(settings) }),
   }
   try {
-    return await connect(options)
+    const client = (await connect(options)) as NatsConnection & { options: ConnectionOptions }
+    client.options.reconnect = maxReconnects !== 0
+    return client
   } catch (error) {
     throw explain(error, settings, label)
   }
@@ -49,7 +53,7 @@ function explain(error: unknown, settings: TransportSettings, label: string): Hi
   if (error instanceof TimeoutError) return connectTimedOut(label, settings.connectTimeout)
   // The client tells the rest apart only by their text.
   const text = messageOf(error)
-  if (text.includes('undefined error')) return connectFailure(label, hungUp())
+  if (error === undefined || text.includes('undefined error')) return connectFailure(label, hungUp())
   if (text.includes("'tls'")) return tlsFailure(label, new Error('the server does not offer TLS'))
   return connectFailure(label, error)
 }
