@@ -58,6 +58,7 @@ export const connectionFlags = {
   }),
   'ping-interval': durationFlag({ ...CONNECTION, summary: 'How often to probe for a dead link' }),
   timeout: durationFlag({ summary: 'How long to wait for the broker' }),
+  persistent: Flags.boolean({ ...MESSAGE, char: 'J', summary: "Use the broker's stored mode" }),
   dialect: Flags.string({ ...MESSAGE, ...NAME, summary: `One of ${DIALECT_NAMES.join(', ')}` }),
   tenant: Flags.string({ ...MESSAGE, helpValue: '<id>', summary: 'Prefix every topic with this tenant' }),
   secret: Flags.string({

@@ -51,6 +51,12 @@ export function parseHeader(text: string): [string, string] {
   return [text.slice(0, colon).trim(), text.slice(colon + 1).trim()]
 }
 
+/** Without the headers that told JetStream how to store the original: a copy would be rejected, or purge others. */
+export function headersForCopy(headers: MessageHeaders | undefined): MessageHeaders | undefined {
+  const kept = headerPairs(headers).filter(([name]) => !/^Nats-(Expected-|Rollup$|Batch-)/.test(name))
+  return kept.length > 0 ? collectHeaders(kept) : undefined
+}
+
 /** Free text, such as an error, cut and flattened until it is a valid header value. */
 export function toHeaderValue(text: string, limit = 1000): string {
   return text
