@@ -5,7 +5,7 @@ import { freePort } from './ports.js'
 import { Running } from './process.js'
 
 /** The brokers that run in a process of their own, for tests that hold on all of them. */
-export const BROKERS = { nats: startNats }
+export const BROKERS = { nats: startNats, redis: startRedis }
 
 /** A real nats-server. `config` is added to its config file; NATS_SERVER_BIN chooses another binary. */
 export function startNats({ config = '', jetstream = false, binary = process.env.NATS_SERVER_BIN } = {}) {

@@ -55,9 +55,9 @@ export function connectTimedOut(label: string, timeout: number): HiveError {
   })
 }
 
-export function loginRefused(label: string, reason: string): HiveError {
+export function loginRefused(label: string, reason: string, hint?: string): HiveError {
   return new HiveError('auth', `${label} refused the login: ${reason}`, {
-    hint: 'Check the credentials: --user and --password, --token, --creds or --nkey.',
+    hint: hint ?? 'Check the credentials: --user and --password, --token, --creds or --nkey.',
   })
 }
 

@@ -15,6 +15,7 @@ import type {
 /** A transport and its client library load only when an address asks for them. */
 const TRANSPORTS: Partial<Record<TransportKind, () => Promise<{ open: OpenTransport }>>> = {
   nats: () => import('./nats/open.js'),
+  redis: () => import('./redis/open.js'),
   memory: () => import('./memory/open.js'),
 }
 
