@@ -1,5 +1,8 @@
 import { type Route, Router } from '../router.js'
 import type { Receiver } from '../transport.js'
+import { MemoryLog } from './log.js'
+import type { MemoryQueue } from './queue.js'
+import { MemoryShelf } from './shelf.js'
 
 export interface MemoryRoute extends Route {
   receiver: Receiver
@@ -10,6 +13,12 @@ const brokers = new Map<string, MemoryBroker>()
 /** What the connections to one `memory://NAME` address share. It lasts until the last of them closes. */
 export class MemoryBroker {
   readonly router = new Router<MemoryRoute>()
+  readonly log = new MemoryLog()
+  readonly shelf = new MemoryShelf()
+  /** By group name and pattern. */
+  readonly queues = new Map<string, MemoryQueue>()
+  /** When each handled id is forgotten, by group name and id. */
+  readonly handled = new Map<string, number>()
   readonly #name: string
   #connections = 0
 

@@ -1,4 +1,3 @@
-import { collectHeaders, headerPairs } from '../../message/headers.js'
 import type { WireMessage } from '../../message/message.js'
 import type { TopicPattern } from '../../message/topic.js'
 import type { Capabilities } from '../capabilities.js'
@@ -13,6 +12,8 @@ import type {
   TransportSettings,
 } from '../transport.js'
 import { MemoryBroker, type MemoryRoute } from './broker.js'
+import { copyOf } from './log.js'
+import { MemoryStore } from './store.js'
 
 export const open: OpenTransport = async (settings) => new MemoryTransport(settings)
 
@@ -22,35 +23,33 @@ class MemoryTransport implements Transport {
   readonly #settings: TransportSettings
   readonly #broker: MemoryBroker
   readonly #routes = new Set<MemoryRoute>()
-  #closed = false
+  readonly #closing = new AbortController()
 
   constructor(settings: TransportSettings) {
     this.label = `the broker at ${settings.address}`
     this.#settings = settings
     this.#broker = MemoryBroker.join(settings.address)
-    this.capabilities = { binary: true, headers: true, replies: true, groups: true }
+    this.capabilities = {
+      binary: true,
+      headers: true,
+      replies: true,
+      groups: true,
+      store: async () => new MemoryStore(this.#broker, this.#closing.signal),
+    }
   }
 
   async publish(messages: readonly WireMessage[]): Promise<Refusal[]> {
-    this.#checkOpen()
+    this.#closing.signal.throwIfAborted()
     return messages.flatMap(({ topic, payload, headers, replyTo }, index) => {
       const routes = this.#broker.router.match(topic)
-      for (const { receiver } of routes) {
-        // Each receiver gets a copy, as it would over a network.
-        receiver.message({
-          topic,
-          payload: Buffer.from(payload),
-          headers: headers && collectHeaders(headerPairs(headers)),
-          replyTo,
-          time: Date.now(),
-        })
-      }
+      for (const { receiver } of routes)
+        receiver.message(copyOf({ topic, payload, headers, replyTo, time: Date.now() }))
       return replyTo && routes.length === 0 ? [{ index, error: noResponder(topic) }] : []
     })
   }
 
   async subscribe(pattern: TopicPattern, receiver: Receiver, group?: string): Promise<Subscription> {
-    this.#checkOpen()
+    this.#closing.signal.throwIfAborted()
     const route = { pattern, receiver, group }
     this.#routes.add(route)
     this.#broker.router.add(route)
@@ -62,8 +61,8 @@ class MemoryTransport implements Transport {
   }
 
   async close(): Promise<void> {
-    if (this.#closed) return
-    this.#closed = true
+    if (this.#closing.signal.aborted) return
+    this.#closing.abort(connectionClosed(this.label))
     for (const route of this.#routes) this.#remove(route)
     this.#broker.leave()
   }
@@ -71,9 +70,5 @@ class MemoryTransport implements Transport {
   #remove(route: MemoryRoute): void {
     this.#routes.delete(route)
     this.#broker.router.remove(route)
-  }
-
-  #checkOpen(): void {
-    if (this.#closed) throw connectionClosed(this.label)
   }
 }
