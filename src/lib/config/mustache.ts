@@ -16,6 +16,10 @@ export function compileTemplate(template: string): (values: object) => string {
   return (values) => writer.render(template, values)
 }
 
+export function howToSet(name: string): string {
+  return name.startsWith('env.') ? `Set the variable ${name.slice(4)}.` : `Give it with --var ${name}=VALUE.`
+}
+
 class StrictWriter extends Mustache.Writer {
   override escapedValue(token: string[], context: Mustache.Context): string {
     return this.unescapedValue(token, context)
@@ -24,11 +28,7 @@ class StrictWriter extends Mustache.Writer {
   override unescapedValue([, name = '']: string[], context: Mustache.Context): string {
     const value: unknown = context.lookup(name)
     if (value === undefined || value === null) {
-      throw new HiveError('input', `the template's {{${name}}} is not set`, {
-        hint: name.startsWith('env.')
-          ? `Set the variable ${name.slice(4)}.`
-          : `Give it with --var ${name}=VALUE.`,
-      })
+      throw new HiveError('input', `the template's {{${name}}} is not set`, { hint: howToSet(name) })
     }
     return typeof value === 'object' ? JSON.stringify(value) : String(value)
   }
