@@ -1,4 +1,3 @@
-import { HiveError } from '../errors.js'
 import type { CreateDialect } from './dialect.js'
 
 /** Bytes pass untouched. */
@@ -6,5 +5,5 @@ export const create: CreateDialect = () => ({
   separator: '.',
   wrap: (message) => message,
   unwrap: (message) => message,
-  sealer: () => Promise.reject(new HiveError('unsupported', 'the raw dialect has no sealer')),
+  sealer: async (secrets) => (await import('../crypto/jwe.js')).jweSealer(secrets),
 })
