@@ -4,6 +4,7 @@ import { create as raw } from './raw.js'
 
 const DIALECTS: Record<string, () => Promise<{ create: CreateDialect }>> = {
   raw: async () => ({ create: raw }),
+  eventhive: () => import('./eventhive.js'),
 }
 
 export const DIALECT_NAMES: readonly string[] = Object.keys(DIALECTS)
