@@ -1,0 +1,148 @@
+import type { ApiError } from '@nats-io/jetstream'
+import { type Msg, NoRespondersError, PermissionViolationError, TimeoutError } from '@nats-io/transport-node'
+import { type ErrorCode, HiveError, hasCode } from '../../errors.js'
+import { formatDuration } from '../../units/duration.js'
+import { connectionLost } from '../failures.js'
+import type { NatsLink } from './link.js'
+
+/** How long the server may take to answer. */
+export const API_TIMEOUT = 10_000
+
+const LOCAL_API = '$JS.API'
+const NOT_ENABLED = [10039, 10076]
+const MEANINGS: Record<number, { code: ErrorCode; hint: string }> = {
+  10008: { code: 'disconnected', hint: 'The cluster has no leader at the moment. Try again.' },
+  10014: { code: 'not_found', hint: 'Check the name, or create it with `hivectl provision apply`.' },
+  10037: { code: 'not_found', hint: 'It was removed, or never stored.' },
+  10054: { code: 'too_large', hint: "Send less, or raise the stream's max_msg_size." },
+  10059: { code: 'not_found', hint: 'See what exists with `hivectl stream list`.' },
+  10097: { code: 'too_large', hint: 'Send fewer or shorter headers.' },
+}
+
+/** An error that JetStream answered with. */
+export class JetStreamError extends HiveError {
+  /** The server's `err_code`, which stays the same across versions. */
+  readonly apiCode: number
+  readonly description: string
+
+  constructor(what: string, { err_code, description }: ApiError) {
+    const { code = 'refused', hint = "Check the stream's settings and the account's limits." } =
+      MEANINGS[err_code] ?? {}
+    super(code, `JetStream refused ${what}: ${description}`, { hint })
+    this.apiCode = err_code
+    this.description = description
+  }
+}
+
+export function hasApiCode(error: unknown, ...codes: number[]): error is JetStreamError {
+  return error instanceof JetStreamError && codes.includes(error.apiCode)
+}
+
+/** JetStream's API in the link's domain. Every failure is a HiveError, and none waits for a timeout needlessly. */
+export class JetStreamApi {
+  readonly link: NatsLink
+  readonly #prefix: string
+
+  constructor(link: NatsLink) {
+    this.link = link
+    this.#prefix = link.settings.jsDomain ? `$JS.${link.settings.jsDomain}.API` : LOCAL_API
+  }
+
+  /** The answer to an operation such as `STREAM.INFO.ORDERS`. */
+  async call<Answer>(operation: string, body?: object): Promise<Answer> {
+    const reply = await this.request(this.subject(operation), body ? JSON.stringify(body) : '')
+    const answer = parseAnswer<Answer>(reply)
+    if (!answer) {
+      throw new HiveError('refused', `something other than JetStream answered ${operation}`, {
+        hint: 'Stop the service that replies on $JS.API subjects.',
+      })
+    }
+    if (!answer.error) return answer
+    throw NOT_ENABLED.includes(answer.error.err_code)
+      ? this.#off()
+      : new JetStreamError(operation, answer.error)
+  }
+
+  /** As `call`, with undefined for a stream, consumer or message that does not exist. */
+  async find<Answer>(operation: string, body?: object): Promise<Answer | undefined> {
+    try {
+      return await this.call<Answer>(operation, body)
+    } catch (error) {
+      if (hasCode(error, 'not_found')) return undefined
+      throw error
+    }
+  }
+
+  /** Every page of a listing, such as the `streams` of `STREAM.LIST` or the `consumers` of `CONSUMER.LIST.ORDERS`. */
+  async list<Item>(operation: string, field: 'streams' | 'consumers', body?: object): Promise<Item[]> {
+    type Page = { total: number } & Record<typeof field, Item[] | null>
+    const items: Item[] = []
+    for (;;) {
+      const page = await this.call<Page>(operation, { ...body, offset: items.length })
+      items.push(...(page[field] ?? []))
+      if (!page[field]?.length || items.length >= page.total) return items
+    }
+  }
+
+  /** A request to any subject that JetStream answers, such as that of an acknowledgement. */
+  async request(subject: string, payload: string): Promise<Msg> {
+    const { link } = this
+    link.checkUp()
+    let unwatch = (): void => {}
+    return new Promise<Msg>((resolve, reject) => {
+      unwatch = this.watch(subject, reject)
+      link.client
+        .request(subject, payload, { timeout: API_TIMEOUT })
+        .then(resolve, (error: Error) => reject(this.#explain(error, subject)))
+    }).finally(() => unwatch())
+  }
+
+  subject(operation: string): string {
+    return `${this.#prefix}.${operation}`
+  }
+
+  /** Tells of a dropped link, and of a denied publish to `subject`. Returns the way to stop. */
+  watch(subject: string, fail: (error: HiveError) => void): () => void {
+    // The domain's own server takes the domain out of the subject before it checks permissions.
+    const names = [subject, subject.replace(this.#prefix, LOCAL_API)]
+    return this.link.watch({
+      lost: fail,
+      denied: (violation) => names.includes(violation.subject) && fail(this.link.explain(violation)),
+    })
+  }
+
+  #explain(error: Error, subject: string): HiveError {
+    const { link } = this
+    const cause = error.cause ?? error
+    if (cause instanceof PermissionViolationError) return link.explain(cause)
+    if (cause instanceof NoRespondersError) return this.#off()
+    if (!(cause instanceof TimeoutError)) return connectionLost(link.label)
+    // A subscriber to `>` keeps a server without JetStream from saying that nobody answers.
+    if (!link.client.info?.jetstream) return this.#off()
+    return new HiveError('timeout', `JetStream did not answer ${subject} in ${formatDuration(API_TIMEOUT)}`, {
+      hint: "Check the server's load and, in a cluster, that most servers are up.",
+    })
+  }
+
+  #off(): HiveError {
+    const { label, settings } = this.link
+    if (settings.jsDomain) {
+      return new HiveError('unsupported', `${label} has no JetStream in the domain ${settings.jsDomain}`, {
+        hint: 'Check --js-domain, and that the server of that domain is connected.',
+      })
+    }
+    return new HiveError('unsupported', `JetStream is not enabled on ${label}, or not for this account`, {
+      hint: 'Start nats-server with -js, enable JetStream for the account, or give --js-domain.',
+    })
+  }
+}
+
+/** Undefined for a reply that is not a JSON object, which a plain subscriber may have sent. */
+export function parseAnswer<Answer>(reply: Msg): (Answer & { error?: ApiError }) | undefined {
+  try {
+    const answer = reply.json<Answer & { error?: ApiError }>()
+    return typeof answer === 'object' && answer !== null ? answer : undefined
+  } catch {
+    return undefined
+  }
+}
