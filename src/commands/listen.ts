@@ -1,12 +1,14 @@
 import { Flags } from '@oclif/core'
 import { listen } from '../lib/bus/listen.js'
-import { Recording } from '../lib/bus/recording.js'
+import { openRecorder } from '../lib/bus/recording.js'
+import { replay } from '../lib/bus/replay.js'
 import { take } from '../lib/bus/take.js'
 import { BusCommand } from '../lib/cli/bus-command.js'
 import { countFlag, durationFlag, recordFlag, textArg, whereFlag } from '../lib/cli/flags.js'
 import { messagePrinter, outputFlags } from '../lib/cli/output/messages.js'
 import { say } from '../lib/cli/output/stderr.js'
 import { stopSignal } from '../lib/cli/stop.js'
+import { fromFlag } from '../lib/cli/stored-flags.js'
 import { compileWhere } from '../lib/message/where.js'
 
 export default class Listen extends BusCommand {
@@ -17,6 +19,7 @@ export default class Listen extends BusCommand {
   static override strict = false
   static override examples = [
     "<%= config.bin %> listen 'orders.>'",
+    "<%= config.bin %> listen 'orders.>' --from 10m --url nats://127.0.0.1:4222",
     "<%= config.bin %> listen orders.created --where 'data.total > `100`' --record big-orders.jsonl",
     "<%= config.bin %> listen invoices.created --count 1 --timeout 5s --trigger './place-order.sh'",
   ]
@@ -28,7 +31,15 @@ export default class Listen extends BusCommand {
     count: countFlag({ char: 'n', summary: 'Exit after this many messages' }),
     timeout: durationFlag({ summary: 'Stop after this long' }),
     where: whereFlag,
-    group: Flags.string({ char: 'g', helpValue: '<name>', summary: 'Share the messages with this group' }),
+    group: Flags.string({
+      char: 'g',
+      helpValue: '<name>',
+      summary: 'Share live messages with this group. For stored ones, use work',
+      exclusive: ['from', 'persistent'],
+    }),
+    from: fromFlag({
+      summary: 'Begin with stored messages: a sequence, a time, an age such as 1h, or start',
+    }),
     record: recordFlag,
     trigger: Flags.string({
       helpValue: '<command>',
@@ -41,24 +52,19 @@ export default class Listen extends BusCommand {
     const topics = argv as string[]
     const filter = await compileWhere(flags.where)
     const connection = await this.connect(flags, { longRunning: true })
-    const recording = flags.record === undefined ? undefined : await Recording.open(flags.record)
-    this.defer(() => recording?.close())
+    const recorded = await openRecorder(flags.record)
 
-    const stream = await listen(connection, topics, flags.group)
+    const stream =
+      flags.persistent || flags.from
+        ? await replay(connection, topics, { from: flags.from ?? 'new', follow: true })
+        : await listen(connection, topics, flags.group)
     const signal = stopSignal()
     say(`Listening on ${topics.join(', ')} (${connection.transport.label})`)
 
     const print = messagePrinter(flags, signal)
+    const limits = { filter, count: flags.count, timeout: flags.timeout, signal }
     const show = async (): Promise<void> => {
-      for await (const messages of take(stream, {
-        filter,
-        count: flags.count,
-        timeout: flags.timeout,
-        signal,
-      })) {
-        await recording?.add(messages)
-        await print(messages)
-      }
+      for await (const messages of recorded(take(stream, limits))) await print(messages)
     }
     if (flags.trigger === undefined) return show()
     const { withTrigger } = await import('../lib/process/trigger.js')

@@ -1,16 +1,19 @@
 import { Flags } from '@oclif/core'
-import { publishAll, type Sink } from '../lib/bus/bulk.js'
+import { publishAll } from '../lib/bus/bulk.js'
+import { liveSink, StoredSink, type StoreOptions } from '../lib/bus/sinks.js'
 import { BusCommand } from '../lib/cli/bus-command.js'
 import { countFlag, durationFlag, positiveNumberFlag, textArg } from '../lib/cli/flags.js'
 import { BulkReport } from '../lib/cli/output/bulk-report.js'
 import { say } from '../lib/cli/output/stderr.js'
 import { payloadFlags, readEntries } from '../lib/cli/payload-input.js'
+import { timeFlag } from '../lib/cli/stored-flags.js'
+import type { Receipt } from '../lib/transport/store.js'
 import { counted } from '../lib/units/count.js'
 
-const DEFAULT_TIMEOUT = 30_000
-
-interface PublishResult {
+/** For stored messages, the receipt is the last one's. */
+interface PublishResult extends Partial<Receipt> {
   published: number
+  duplicates?: number
 }
 
 export default class Publish extends BusCommand {
@@ -22,6 +25,7 @@ export default class Publish extends BusCommand {
   static override examples = [
     `<%= config.bin %> publish orders.created '{"id":7}' -H Trace:abc`,
     '<%= config.bin %> publish logs.app --lines --file app.log --url nats://127.0.0.1:4222',
+    `<%= config.bin %> publish emails.remind '{"user":7}' --persistent --id remind-7 --delay 1h`,
     `<%= config.bin %> publish load.test '{"n":{{count}}}' --template --count 1000 --rate 100`,
     "<%= config.bin %> listen 'orders.>' | <%= config.bin %> publish --records --url redis://127.0.0.1",
   ]
@@ -38,6 +42,10 @@ export default class Publish extends BusCommand {
       summary: 'Send the message this many times, or stop after this many lines',
     }),
     rate: positiveNumberFlag({ summary: 'Send at most this many messages a second' }),
+    delay: durationFlag({ summary: 'Store it, and give it to workers only after this long' }),
+    at: timeFlag({ summary: 'Store it, and give it to workers no earlier than this', exclusive: ['delay'] }),
+    'max-length': countFlag({ summary: 'Store it, and trim the Redis stream to this many entries' }),
+    'duplicate-window': durationFlag({ summary: 'Store it, and have Redis remember its id for this long' }),
     timeout: durationFlag({
       summary: "How long to wait for each of the broker's confirmations. Default: 30s",
     }),
@@ -47,18 +55,35 @@ export default class Publish extends BusCommand {
     const { args, flags } = await this.parse(Publish)
     const entries = await readEntries({ ...args, ...flags })
     const isStream = flags.lines || flags.records
-    const { path, transport } = await this.connect(flags, { longRunning: isStream })
-    const sink: Sink = {
-      encode: (message) => path.outbound(message),
-      send: (messages) => transport.publish(messages),
+    const connection = await this.connect(flags, { longRunning: isStream })
+    const options: StoreOptions = {
+      delay: flags.delay,
+      notBefore: flags.at,
+      maxLength: flags['max-length'],
+      duplicateWindow: flags['duplicate-window'],
     }
+    const isStored = flags.persistent || Object.values(options).some((value) => value !== undefined)
+    const stored = isStored ? await StoredSink.open(connection, options) : undefined
 
     const report = new BulkReport(isStream ? 'line' : 'message')
     await report.follow(
-      publishAll(sink, entries, { timeout: flags.timeout ?? DEFAULT_TIMEOUT, onBatch: report.onBatch }),
+      publishAll(stored ?? liveSink(connection), entries, {
+        timeout: flags.timeout,
+        onBatch: report.onBatch,
+      }),
     )
-    if (!flags.json)
-      say(`Published ${counted(report.published, 'message')}${args.topic ? ` to ${args.topic}` : ''}`)
-    return { published: report.published }
+    const result = { published: report.published, duplicates: stored?.duplicates, ...stored?.last }
+    if (!flags.json) say(describe(result, args.topic))
+    return result
   }
+}
+
+function describe(
+  { published, duplicates = 0, stream, seq }: PublishResult,
+  topic: string | undefined,
+): string {
+  const sent = `Published ${counted(published, 'message')}${topic ? ` to ${topic}` : ''}`
+  if (stream === undefined) return sent
+  const place = `stream ${stream}, ${published > 1 ? 'last ' : ''}sequence ${seq}`
+  return `${sent} (${place})${duplicates > 0 ? `; ${counted(duplicates, 'duplicate')} not stored again` : ''}`
 }

@@ -15,6 +15,7 @@ export default class Request extends BusCommand {
   static override examples = [
     `<%= config.bin %> request prices.get '{"sku":"A"}'`,
     "<%= config.bin %> request services.ping '' --replies 0 --timeout 500ms",
+    '<%= config.bin %> request reports.build 2026-01 --persistent --timeout 5m',
     '<%= config.bin %> request images.describe --file photo.png --output raw',
   ]
   static override args = {

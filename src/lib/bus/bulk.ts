@@ -6,9 +6,10 @@ import { formatDuration } from '../units/duration.js'
 
 /** Enough to keep the broker busy while the next batch is read, and few enough to keep memory flat. */
 const BATCHES_IN_FLIGHT = 4
+const DEFAULT_TIMEOUT = 30_000
 
 /** One message of a bulk publish, or the reason why its line gave none. */
-export type Entry = ({ line: number } & PlainMessage) | Rejection
+export type Entry<M = PlainMessage> = ({ line: number } & M) | Rejection
 
 export interface Rejection {
   line: number
@@ -16,29 +17,29 @@ export interface Rejection {
 }
 
 /** Where a bulk publish goes. */
-export interface Sink {
+export interface Sink<M = PlainMessage> {
   /** Throws a HiveError to reject the one message. */
-  encode(message: PlainMessage): WireMessage
+  encode(message: M): WireMessage
   send(messages: readonly WireMessage[]): Promise<Refusal[]>
 }
 
 export interface BulkOptions {
   /** How long the broker may take to confirm a batch. */
-  timeout: number
+  timeout?: number | undefined
   /** Hears of each confirmed batch in order, so its totals are right even when the publish then fails. */
   onBatch(published: number, rejections: Rejection[]): void
 }
 
 /** Sends every entry in order. A rejected entry does not stop the rest; a lost connection does. */
-export async function publishAll(
-  sink: Sink,
-  batches: AsyncIterable<Entry[]>,
+export async function publishAll<M extends PlainMessage>(
+  sink: Sink<M>,
+  batches: AsyncIterable<Entry<M>[]>,
   options: BulkOptions,
 ): Promise<void> {
   const inFlight: Promise<void>[] = []
   try {
     for await (const batch of batches) {
-      const outcome = sendBatch(sink, batch, options.timeout)
+      const outcome = sendBatch(sink, batch, options.timeout ?? DEFAULT_TIMEOUT)
       const reported = Promise.all([outcome, inFlight.at(-1)]).then(([result]) => options.onBatch(...result))
       // Awaited below, but it may fail while this loop waits for input.
       reported.catch(() => {})
@@ -50,7 +51,11 @@ export async function publishAll(
   }
 }
 
-async function sendBatch(sink: Sink, batch: Entry[], timeout: number): Promise<[number, Rejection[]]> {
+async function sendBatch<M extends PlainMessage>(
+  sink: Sink<M>,
+  batch: Entry<M>[],
+  timeout: number,
+): Promise<[number, Rejection[]]> {
   const rejections: Rejection[] = []
   const messages: WireMessage[] = []
   const lines: number[] = []

@@ -7,8 +7,7 @@ import { notText } from '../input/text.js'
 import { toHeaders } from '../message/headers.js'
 import type { PlainMessage } from '../message/message.js'
 import { type ParsedRecord, parseRecord } from '../message/record.js'
-import { sleep } from '../timing.js'
-import type { Entry, Rejection } from './bulk.js'
+import type { Entry } from './bulk.js'
 
 const BATCH_BYTES = 256 * 1024
 const BATCH_SIZE = 1000
@@ -36,53 +35,34 @@ export async function* lineEntries(
   }
 }
 
-export type RecordEntry = ({ line: number } & ParsedRecord) | Rejection
-
 /** A message for each record. What `overrides` gives replaces the record's own. */
-export async function* recordEntries(
-  source: Source,
-  overrides: Partial<Envelope> = {},
-): AsyncGenerator<RecordEntry[]> {
-  const toEntry = ({ number: line, bytes }: Line): RecordEntry[] => {
-    try {
-      if (!isUtf8(bytes)) throw notText('the line', 'is not valid UTF-8')
-      const text = bytes.toString()
-      if (text.trim() === '') return []
-      const record = parseRecord(text, overrides.topic)
-      const headers = overrides.headers ? toHeaders(record.headers, overrides.headers) : record.headers
-      return [{ ...record, line, topic: overrides.topic ?? record.topic, headers }]
-    } catch (error) {
-      if (!(error instanceof HiveError)) throw error
-      return [{ line, error }]
-    }
-  }
-  for await (const lines of readLines(source.chunks, source.name)) yield lines.flatMap(toEntry)
-}
-
-/** The first `count` entries. */
-export async function* limited<T>(batches: AsyncIterable<T[]>, count: number): AsyncGenerator<T[]> {
-  let left = count
-  for await (const batch of batches) {
-    yield batch.slice(0, left)
-    left -= batch.length
-    if (left <= 0) return
+export async function* recordEntries(source: Source, overrides: Partial<Envelope>): AsyncGenerator<Entry[]> {
+  for await (const lines of readLines(source.chunks, source.name)) {
+    yield lines.flatMap((line) =>
+      entriesOf(line.number, () => {
+        const record = readRecord(line, overrides.topic)
+        if (!record) return undefined
+        const headers = overrides.headers ? toHeaders(record.headers, overrides.headers) : record.headers
+        return { ...record, topic: overrides.topic ?? record.topic, headers }
+      }),
+    )
   }
 }
 
-/** At most `rate` entries a second. A pause in the input earns no burst after it. */
-export async function* paced<T>(batches: AsyncIterable<T[]>, rate: number): AsyncGenerator<T[]> {
-  const interval = 1000 / rate
-  const longestCatchUp = 20
-  let due = performance.now()
-  for await (const batch of batches) {
-    for (let start = 0; start < batch.length; ) {
-      while (performance.now() < due) await sleep(due - performance.now())
-      const now = performance.now()
-      due = Math.max(due, now - longestCatchUp)
-      const slice = batch.slice(start, start + Math.floor((now - due) / interval) + 1)
-      start += slice.length
-      due += slice.length * interval
-      yield slice
-    }
+/** The record on a line, or undefined when the line is blank. */
+export function readRecord({ bytes }: Line, defaultTopic?: string): ParsedRecord | undefined {
+  if (!isUtf8(bytes)) throw notText('the line', 'is not valid UTF-8')
+  const text = bytes.toString()
+  return text.trim() === '' ? undefined : parseRecord(text, defaultTopic)
+}
+
+/** A line's message, its rejection when `read` throws, or nothing when `read` skips it. */
+export function entriesOf<M>(line: number, read: () => M | undefined): Entry<M>[] {
+  try {
+    const message = read()
+    return message === undefined ? [] : [{ ...message, line }]
+  } catch (error) {
+    if (!(error instanceof HiveError)) throw error
+    return [{ line, error }]
   }
 }

@@ -1,4 +1,4 @@
-import type { OpenedMessage } from '../message/message.js'
+import type { OpenedMessage, ReceivedMessage } from '../message/message.js'
 import { checkName } from '../message/topic.js'
 import { need } from '../transport/capabilities.js'
 import type { Connection } from './connection.js'
@@ -22,10 +22,18 @@ export async function listen(
   }
   const patterns = topics.map((topic) => connection.path.pattern(topic))
   const feed = await Feed.open(connection, patterns, group)
+  return openedStream(connection, feed, feed.close)
+}
+
+export function openedStream(
+  connection: Connection,
+  batches: AsyncIterable<ReceivedMessage[]>,
+  close: () => Promise<void>,
+): MessageStream {
   return {
-    close: feed.close,
+    close,
     async *[Symbol.asyncIterator]() {
-      for await (const wires of feed) {
+      for await (const wires of batches) {
         const messages = connection.openAll(wires)
         if (messages.length > 0) yield messages
       }

@@ -35,6 +35,11 @@ export class MessagePath {
     return new TopicPattern(this.#tenantPrefix + text, separator)
   }
 
+  /** A topic from a recording, moved under the tenant unless it is there already. */
+  confine(wireTopic: string): string {
+    return wireTopic.startsWith(this.#tenantPrefix) ? wireTopic : this.#tenantPrefix + wireTopic
+  }
+
   outbound(message: PlainMessage): WireMessage {
     if (message.topic !== this.#checkedTopic) {
       checkTopic(message.topic, this.dialect.separator)

@@ -1,4 +1,6 @@
+import { HiveError } from '../errors.js'
 import type { PlainMessage, WireMessage } from '../message/message.js'
+import type { AppendOptions, Receipt } from '../transport/store.js'
 import type { Connection } from './connection.js'
 
 /** Resolves once the broker has taken the message. */
@@ -10,4 +12,15 @@ export async function publish(connection: Connection, message: PlainMessage): Pr
 export async function sendWire(connection: Connection, message: WireMessage): Promise<void> {
   const [refusal] = await connection.transport.publish([message])
   if (refusal) throw refusal.error
+}
+
+/** Stores one wire message, and throws the broker's refusal. */
+export async function storeWire(
+  connection: Connection,
+  message: WireMessage,
+  options?: AppendOptions,
+): Promise<Receipt> {
+  const [outcome] = await (await connection.store()).append([message], options)
+  if (outcome instanceof HiveError) throw outcome
+  return outcome as Receipt
 }

@@ -3,6 +3,24 @@ import { fileFailure } from '../input/text.js'
 import type { OpenedMessage } from '../message/message.js'
 import { formatRecord } from '../message/record.js'
 
+/** Passes batches on once they are in the recording at `path`. With no path it only passes them on. */
+export async function openRecorder(
+  path: string | undefined,
+): Promise<(batches: AsyncIterable<OpenedMessage[]>) => AsyncIterable<OpenedMessage[]>> {
+  if (path === undefined) return (batches) => batches
+  const recording = await Recording.open(path)
+  return async function* (batches) {
+    try {
+      for await (const batch of batches) {
+        await recording.add(batch)
+        yield batch
+      }
+    } finally {
+      await recording.close()
+    }
+  }
+}
+
 /** A file of records with the bytes as they travelled. An existing file is added to, never overwritten. */
 export class Recording {
   readonly #path: string

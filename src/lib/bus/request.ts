@@ -1,5 +1,5 @@
 import { HiveError, hasCode } from '../errors.js'
-import type { OpenedMessage, PlainMessage, WireMessage } from '../message/message.js'
+import type { OpenedMessage, PlainMessage } from '../message/message.js'
 import { TopicPattern } from '../message/topic.js'
 import { after, within } from '../timing.js'
 import { need } from '../transport/capabilities.js'
@@ -7,7 +7,7 @@ import { connectionClosed, noResponder } from '../transport/failures.js'
 import { formatDuration } from '../units/duration.js'
 import type { Connection } from './connection.js'
 import { Feed } from './feed.js'
-import { sendWire } from './publish.js'
+import { sendWire, storeWire } from './publish.js'
 
 export const DEFAULT_REQUEST_TIMEOUT = 5000
 
@@ -15,8 +15,8 @@ export interface RequestOptions {
   timeout?: number | undefined
   /** How many replies to wait for. 0 takes all that come in time, and needs at least one. Default 1. */
   replies?: number | undefined
-  /** Sends the request, which names its inbox in `replyTo`. Default: as a live message. */
-  send?: ((request: WireMessage) => Promise<unknown>) | undefined
+  /** Stores the request, for a worker to answer. */
+  persistent?: boolean | undefined
 }
 
 /** The first reply. */
@@ -33,7 +33,7 @@ export async function request(
 export async function* requestMany(
   connection: Connection,
   message: PlainMessage,
-  { timeout = DEFAULT_REQUEST_TIMEOUT, replies = 1, send }: RequestOptions = {},
+  { timeout = DEFAULT_REQUEST_TIMEOUT, replies = 1, persistent }: RequestOptions = {},
 ): AsyncGenerator<OpenedMessage> {
   const { transport, path } = connection
   need(transport, 'replies')
@@ -42,14 +42,16 @@ export async function* requestMany(
   const tooFew = (): HiveError => {
     const got = received === 0 ? 'no reply' : `${received} of ${replies} replies`
     return new HiveError('timeout', `got ${got} from ${message.topic} in ${formatDuration(timeout)}`, {
-      hint: 'Something listens there. Check that it answers, or raise --timeout.',
+      hint: persistent
+        ? 'The request stays stored. Check that a worker is running, or raise --timeout.'
+        : 'Something listens there. Check that it answers, or raise --timeout.',
     })
   }
 
   const feed = await Feed.open(connection, [new TopicPattern(wire.replyTo)])
   const cancelTimer = after(timeout, feed.close)
   try {
-    await within(timeout, send ? send(wire) : sendWire(connection, wire), tooFew)
+    await within<unknown>(timeout, (persistent ? storeWire : sendWire)(connection, wire), tooFew)
     for await (const batch of feed) {
       // One at a time, so that an error reply does not take the good ones before it along.
       for (const answer of batch) {

@@ -5,6 +5,7 @@ import { collectHeaders, headerPairs, toHeaders } from '../message/headers.js'
 import type { PlainMessage } from '../message/message.js'
 import { viewPayload } from '../message/payload.js'
 import type { Entry } from './bulk.js'
+import { entriesOf } from './entries.js'
 
 /** Renders each entry's topic, header values and payload as mustache templates. */
 export async function* templated(
@@ -13,15 +14,9 @@ export async function* templated(
 ): AsyncGenerator<Entry[]> {
   let count = 0
   for await (const batch of batches) {
-    yield batch.map((entry) => {
-      if ('error' in entry) return entry
-      try {
-        return { ...entry, ...renderMessage(entry, vars, ++count) }
-      } catch (error) {
-        if (!(error instanceof HiveError)) throw error
-        return { line: entry.line, error }
-      }
-    })
+    yield batch.flatMap((entry) =>
+      'error' in entry ? [entry] : entriesOf(entry.line, () => renderMessage(entry, vars, ++count)),
+    )
   }
 }
 

@@ -1,4 +1,5 @@
 import { Connection } from '../bus/connection.js'
+import type { Connector } from '../config/connector.js'
 import { resolveConnector } from '../config/resolve.js'
 import { HiveCommand } from './command.js'
 import { type ConnectionFlags, choiceOf, connectionFlags } from './connection-flags.js'
@@ -20,8 +21,18 @@ export abstract class BusCommand extends HiveCommand {
       maxReconnects: flags['max-reconnects'] ?? 0,
       connectTimeout: connector.connectTimeout ?? flags.timeout,
     }
+    return this.#open({ ...connector, ...(!mode.longRunning && oneShot) })
+  }
+
+  /** A second connection with the first one's message path, and none of its credentials. */
+  protected connectElsewhere({ connector }: Connection, url: string): Promise<Connection> {
+    const { dialect, dialectOptions, secrets, tenant, maxReconnects } = connector
+    return this.#open({ url, dialect, dialectOptions, secrets, tenant, maxReconnects })
+  }
+
+  async #open(connector: Connector): Promise<Connection> {
     const log = new NoticeLog()
-    const connection = await Connection.open({ ...connector, ...(!mode.longRunning && oneShot) }, log.tell)
+    const connection = await Connection.open(connector, log.tell)
     this.defer(() => log.summarise())
     this.defer(() => connection.close())
     return connection

@@ -1,7 +1,8 @@
 import { isatty } from 'node:tty'
 import { Flags } from '@oclif/core'
 import type { Entry } from '../bus/bulk.js'
-import { limited, lineEntries, paced, recordEntries, repeatedEntries } from '../bus/entries.js'
+import { lineEntries, recordEntries, repeatedEntries } from '../bus/entries.js'
+import { limited, paced } from '../bus/pacing.js'
 import { HiveError } from '../errors.js'
 import { openSource, readWhole, type Source } from '../input/source.js'
 import { varsOf } from './connection-flags.js'
@@ -53,19 +54,19 @@ export async function readEntries(input: PayloadInput): Promise<AsyncIterable<En
 }
 
 async function plainEntries(input: PayloadInput): Promise<AsyncIterable<Entry[]>> {
-  const { topic, count = Number.POSITIVE_INFINITY } = input
+  const { topic, count } = input
   const headers = headersOf(input)
   if ((input.lines || input.records) && input.body !== undefined) {
     throw twoSources(input.lines ? '--lines' : '--records')
   }
-  if (input.records) return limited<Entry>(recordEntries(sourceOf(input), { topic, headers }), count)
+  if (input.records) return limited(recordEntries(sourceOf(input), { topic, headers }), count)
   if (topic === undefined) {
     throw new HiveError('usage', 'there is no topic to publish to', {
       hint: 'Run hivectl publish TOPIC [BODY].',
     })
   }
   if (input.lines) return limited(lineEntries(sourceOf(input), { topic, headers }), count)
-  return repeatedEntries({ topic, headers, payload: await readPayload(input) }, input.count ?? 1)
+  return repeatedEntries({ topic, headers, payload: await readPayload(input) }, count ?? 1)
 }
 
 function sourceOf({ file }: Pick<PayloadInput, 'file'>): Source {

@@ -15,6 +15,7 @@ export interface Recordable extends PlainMessage {
 
 export interface ParsedRecord extends PlainMessage {
   time: number | undefined
+  seq: string | undefined
 }
 
 const PAYLOAD_FIELDS = ['data', 'text', 'base64'] as const
@@ -42,7 +43,7 @@ export function recordValue(message: Recordable): Record<string, unknown> {
 /** Reads one line. Fields that it does not know are ignored; `topic` may be left to `defaultTopic`. */
 export function parseRecord(line: string, defaultTopic?: string): ParsedRecord {
   const record = parseObject(line)
-  const { topic = defaultTopic, time, headers, meta } = record
+  const { topic = defaultTopic, time, seq, headers, meta } = record
   if (typeof topic !== 'string') throw notRecord('it has no "topic"')
   if (headers != null && !isObject(headers)) throw notRecord('"headers" is not an object')
   if (meta != null && !isObject(meta)) throw notRecord('"meta" is not an object')
@@ -51,6 +52,7 @@ export function parseRecord(line: string, defaultTopic?: string): ParsedRecord {
   return {
     topic,
     time: parsedTime,
+    seq: seq == null ? undefined : String(seq),
     headers: toHeaders(headers as HeadersInput | undefined),
     meta: meta ?? undefined,
     payload: payloadOf(record, line),

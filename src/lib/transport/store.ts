@@ -18,6 +18,9 @@ export interface Store {
    */
   read(pattern: TopicPattern, range?: ReadRange): Promise<StoredReader>
 
+  /** For brokers that also store live publishes: whether one to this topic would be. False when it cannot tell. */
+  captures?(topic: string): Promise<boolean>
+
   /** Joins a group, and creates it if it is new and creating is allowed. */
   join(pattern: TopicPattern, options: GroupOptions): Promise<Group>
 

@@ -1,6 +1,7 @@
 import type { Rejection } from '../../bus/bulk.js'
 import { HiveError } from '../../errors.js'
 import { counted, formatCount } from '../../units/count.js'
+import { Progress } from './progress.js'
 import { say } from './stderr.js'
 
 /** Counts a bulk publish, and names every rejected line on stderr. */
@@ -8,6 +9,7 @@ export class BulkReport {
   published = 0
   rejected = 0
   readonly #unit: string
+  readonly #progress = new Progress()
   #first: HiveError | undefined
   /** Neighbouring lines with one reason are told together. */
   #run: { from: number; to: number; reason: string } | undefined
@@ -30,12 +32,13 @@ export class BulkReport {
       }
     }
     if (published > 0) this.#tellRun()
+    this.#progress.show(this.published)
   }
 
   /** Waits for the publish. Unless all of it was taken, throws an error that says how much was. */
   async follow(publishing: Promise<void>): Promise<void> {
     try {
-      await publishing
+      await publishing.finally(() => this.#progress.clear())
     } catch (error) {
       this.#tellRun()
       if (this.published > 0) say(`The broker had confirmed ${counted(this.published, 'message')}`)
@@ -51,6 +54,7 @@ export class BulkReport {
   #tellRun(): void {
     if (!this.#run) return
     const { from, to, reason } = this.#run
+    this.#progress.clear()
     say(`Rejected ${from === to ? `${this.#unit} ${from}` : `${this.#unit}s ${from}-${to}`}: ${reason}`)
     this.#run = undefined
   }
