@@ -1,0 +1,64 @@
+import { once } from 'node:events'
+import { Flags } from '@oclif/core'
+import { HiveCommand } from '../../lib/cli/command.js'
+import { durationFlag, REPEATABLE } from '../../lib/cli/flags.js'
+import { say, warn } from '../../lib/cli/output/stderr.js'
+import { stopSignal } from '../../lib/cli/stop.js'
+import { startHub } from '../../lib/transport/hub/server/start.js'
+import { parseSize } from '../../lib/units/size.js'
+
+export default class ServeHub extends HiveCommand {
+  static override summary = 'Run the built-in WebSocket broker'
+  static override description =
+    "The hub carries live messages between hivectl processes and eventhive's Python clients. It stores nothing."
+  static override examples = [
+    '<%= config.bin %> serve hub',
+    '<%= config.bin %> serve hub --port 0 --origin http://localhost:3000',
+    '<%= config.bin %> serve hub --host 0.0.0.0 --token "$TOKEN" --tlscert hub.pem --tlskey hub.key',
+  ]
+  static override flags = {
+    host: Flags.string({ helpValue: '<address>', summary: 'The address to bind. Default: 127.0.0.1' }),
+    port: Flags.integer({
+      char: 'p',
+      min: 0,
+      max: 65_535,
+      helpValue: '<n>',
+      summary: 'The port; 0 takes a free one. Default: 8085',
+    }),
+    path: Flags.string({ helpValue: '<path>', summary: "The URL's path. Default: /pubsub" }),
+    token: Flags.string({ env: 'HIVECTL_HUB_TOKEN', summary: 'Admit only clients with this token' }),
+    origin: Flags.string({ ...REPEATABLE, helpValue: '<url>', summary: 'Admit web pages from this origin; * for all' }),
+    tlscert: Flags.string({ helpValue: '<file>', summary: "The hub's TLS certificate" }),
+    tlskey: Flags.string({ helpValue: '<file>', summary: "The hub's TLS private key" }),
+    tlsca: Flags.string({ helpValue: '<file>', summary: 'Admit only clients with a certificate from this authority' }),
+    'max-frame': Flags.custom<number>({ parse: async (text) => parseSize(text) })({
+      helpValue: '<size>',
+      summary: 'The largest frame, and so the largest message. Default: 16MB',
+    }),
+    'stall-timeout': durationFlag({ summary: 'Cut off a subscriber that reads nothing for this long. Default: 10s' }),
+  }
+
+  async run(): Promise<void> {
+    const { flags } = await this.parse(ServeHub)
+    const signal = stopSignal()
+    const hub = await startHub({
+      host: flags.host,
+      port: flags.port,
+      path: flags.path,
+      token: flags.token,
+      origins: flags.origin,
+      tlsCert: flags.tlscert,
+      tlsKey: flags.tlskey,
+      tlsCa: flags.tlsca,
+      maxFrame: flags['max-frame'],
+      stallTimeout: flags['stall-timeout'],
+      warn,
+    })
+    this.defer(() => hub.close())
+    if (!hub.isLoopback && !flags.token && !flags.tlsca) {
+      warn('Anyone who can reach this machine can publish and listen. Restrict that with --token.')
+    }
+    say(`Listening on ${hub.url}${hub.isLoopback ? '' : ' and open to the network'}`)
+    if (!signal.aborted) await once(signal, 'abort')
+  }
+}
