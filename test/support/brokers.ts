@@ -1,11 +1,12 @@
 import { join } from 'node:path'
+import { start } from './cli.js'
 import { tempFolder } from './files.js'
 import { findProgram } from './install.js'
 import { freePort } from './ports.js'
 import { Running } from './process.js'
 
 /** The brokers that run in a process of their own, for tests that hold on all of them. */
-export const BROKERS = { nats: startNats, redis: startRedis }
+export const BROKERS = { nats: startNats, redis: startRedis, hub: startHub }
 
 /** A real nats-server. `config` is added to its config file; NATS_SERVER_BIN chooses another binary. */
 export function startNats({ config = '', jetstream = false, binary = process.env.NATS_SERVER_BIN } = {}) {
@@ -45,6 +46,15 @@ export function startRedis({ args = [], durable = false } = {}) {
         ...extra,
       ])
     },
+  })
+}
+
+/** `hivectl serve hub` from the built CLI. `args` are more of its flags. */
+export function startHub({ args = [] } = {}) {
+  return startBroker({
+    url: (port) => `ws://127.0.0.1:${port}/pubsub`,
+    ready: /^Listening/m,
+    launch: (port) => start(['serve', 'hub', '--port', `${port}`, ...args]),
   })
 }
 

@@ -27,15 +27,24 @@ export default class ServeHub extends HiveCommand {
     }),
     path: Flags.string({ helpValue: '<path>', summary: "The URL's path. Default: /pubsub" }),
     token: Flags.string({ env: 'HIVECTL_HUB_TOKEN', summary: 'Admit only clients with this token' }),
-    origin: Flags.string({ ...REPEATABLE, helpValue: '<url>', summary: 'Admit web pages from this origin; * for all' }),
+    origin: Flags.string({
+      ...REPEATABLE,
+      helpValue: '<url>',
+      summary: 'Admit web pages from this origin; * for all',
+    }),
     tlscert: Flags.string({ helpValue: '<file>', summary: "The hub's TLS certificate" }),
     tlskey: Flags.string({ helpValue: '<file>', summary: "The hub's TLS private key" }),
-    tlsca: Flags.string({ helpValue: '<file>', summary: 'Admit only clients with a certificate from this authority' }),
+    tlsca: Flags.string({
+      helpValue: '<file>',
+      summary: 'Admit only clients with a certificate from this authority',
+    }),
     'max-frame': Flags.custom<number>({ parse: async (text) => parseSize(text) })({
       helpValue: '<size>',
       summary: 'The largest frame, and so the largest message. Default: 16MB',
     }),
-    'stall-timeout': durationFlag({ summary: 'Cut off a subscriber that reads nothing for this long. Default: 10s' }),
+    'stall-timeout': durationFlag({
+      summary: 'Cut off a subscriber that reads nothing for this long. Default: 10s',
+    }),
   }
 
   async run(): Promise<void> {

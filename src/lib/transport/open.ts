@@ -13,9 +13,10 @@ import type {
 } from './transport.js'
 
 /** A transport and its client library load only when an address asks for them. */
-const TRANSPORTS: Partial<Record<TransportKind, () => Promise<{ open: OpenTransport }>>> = {
+const TRANSPORTS: Record<TransportKind, () => Promise<{ open: OpenTransport }>> = {
   nats: () => import('./nats/open.js'),
   redis: () => import('./redis/open.js'),
+  hub: () => import('./hub/open.js'),
   memory: () => import('./memory/open.js'),
 }
 
@@ -43,9 +44,7 @@ export async function openTransport(
     pingInterval: options.pingInterval ?? 10_000,
     notify,
   }
-  const load = TRANSPORTS[kind]
-  if (!load) throw new HiveError('unsupported', `no transport for ${text}`)
-  const { open } = await load()
+  const { open } = await TRANSPORTS[kind]()
   for (const pause of RESET_PAUSES) {
     try {
       return await open(settings)

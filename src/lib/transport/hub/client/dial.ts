@@ -20,7 +20,11 @@ import type { Session } from './session.js'
 export function dial(settings: TransportSettings, label: string, signal?: AbortSignal): Promise<Session> {
   const socket = new WebSocket(urlOf(settings), {
     ...settings.tls,
-    headers: { [VERSION_HEADER]: VERSION, 'user-agent': encodeURI(settings.name), ...authorization(settings) },
+    headers: {
+      [VERSION_HEADER]: VERSION,
+      'user-agent': encodeURI(settings.name),
+      ...authorization(settings),
+    },
     perMessageDeflate: false,
     maxPayload: LARGEST_MAX_FRAME,
   })
@@ -36,7 +40,9 @@ export function dial(settings: TransportSettings, label: string, signal?: AbortS
     }
     const abort = (): void => fail(connectionClosed(label))
     const onError = (error: Error): void => fail(explain(error, label))
-    const cancelTimer = after(settings.connectTimeout, () => fail(connectTimedOut(label, settings.connectTimeout)))
+    const cancelTimer = after(settings.connectTimeout, () =>
+      fail(connectTimedOut(label, settings.connectTimeout)),
+    )
     signal?.addEventListener('abort', abort)
     socket.on('error', onError)
     socket.on('unexpected-response', (_, response) => fail(refusal(response.statusCode, settings, label)))
@@ -52,7 +58,9 @@ export function dial(settings: TransportSettings, label: string, signal?: AbortS
 
 function sessionFor(link: Link, headers: IncomingHttpHeaders): Session {
   const maxFrame = Number(headers[MAX_FRAME_HEADER]) || DEFAULT_MAX_FRAME
-  return headers[VERSION_HEADER] === VERSION ? new NativeSession(link, maxFrame) : new EventhiveSession(link, maxFrame)
+  return headers[VERSION_HEADER] === VERSION
+    ? new NativeSession(link, maxFrame)
+    : new EventhiveSession(link, maxFrame)
 }
 
 function urlOf({ servers, tls }: TransportSettings): URL {
@@ -81,6 +89,8 @@ function refusal(status: number | undefined, { token }: TransportSettings, label
   // eventhive's server answers an unknown path with 403.
   const isPath = status === 403 || status === 404
   return new HiveError('unreachable', `${label} answered HTTP ${status} instead of opening a WebSocket`, {
-    hint: isPath ? "Check the address's path, which is usually /pubsub." : 'Check the address, and any proxy in between.',
+    hint: isPath
+      ? "Check the address's path, which is usually /pubsub."
+      : 'Check the address, and any proxy in between.',
   })
 }

@@ -54,7 +54,10 @@ export class EventhiveSession implements Session {
 
   async #ask(topic: string): Promise<void> {
     const id = this.link.nextId()
-    const accepted = await this.link.call(id, encodeCall('subscribe', JSON.stringify({ topics: [topic] }), `${id}`))
+    const accepted = await this.link.call(
+      id,
+      encodeCall('subscribe', JSON.stringify({ topics: [topic] }), `${id}`),
+    )
     if (accepted !== true) throw this.#refused('the subscription')
   }
 
@@ -93,11 +96,14 @@ export class EventhiveSession implements Session {
       if (this.#sources.get(topic) !== id) return
     }
     const payload = payloadOf(call)
-    for (const { receiver } of this.#router.match(topic)) receiver.message({ topic, payload, time: Date.now() })
+    for (const { receiver } of this.#router.match(topic))
+      receiver.message({ topic, payload, time: Date.now() })
   }
 
   #refused(what: string): HiveError {
-    return new HiveError('refused', `${this.link.label} refused ${what}`, { hint: "The hub's log has the reason." })
+    return new HiveError('refused', `${this.link.label} refused ${what}`, {
+      hint: "The hub's log has the reason.",
+    })
   }
 }
 

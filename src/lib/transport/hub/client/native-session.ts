@@ -3,7 +3,14 @@ import type { Capabilities } from '../../capabilities.js'
 import { noResponder, tooLarge } from '../../failures.js'
 import type { Refusal } from '../../transport.js'
 import { decodeBatch, encodeBatch, encodedSize } from '../protocol/batch.js'
-import { decodeFrame, decodePositions, encodeFrame, encodeRoute, FRAME_HEAD, KIND } from '../protocol/frames.js'
+import {
+  decodeFrame,
+  decodePositions,
+  encodeFrame,
+  encodeRoute,
+  FRAME_HEAD,
+  KIND,
+} from '../protocol/frames.js'
 import { MalformedFrame } from '../protocol/handshake.js'
 import type { Link } from './link.js'
 import type { ClientRoute, Session } from './session.js'
@@ -67,7 +74,10 @@ export class NativeSession implements Session {
 
   async #send(batch: WireMessage[], bytes: number, offset: number): Promise<Refusal[]> {
     const id = this.link.nextId()
-    const unheard = (await this.link.call(id, encodeFrame(KIND.publish, id, encodeBatch(batch, bytes)))) as number[]
+    const unheard = (await this.link.call(
+      id,
+      encodeFrame(KIND.publish, id, encodeBatch(batch, bytes)),
+    )) as number[]
     return unheard.flatMap((position) => {
       const request = batch[position]
       return request ? [{ index: offset + position, error: noResponder(request.topic) }] : []

@@ -17,7 +17,8 @@ export interface Slot {
 }
 
 export function encodedSize({ topic, replyTo, headers, payload }: WireMessage): number {
-  const extras = (replyTo ? Buffer.byteLength(replyTo) : 0) + (headers ? Buffer.byteLength(linesOf(headers)) : 0)
+  const extras =
+    (replyTo ? Buffer.byteLength(replyTo) : 0) + (headers ? Buffer.byteLength(linesOf(headers)) : 0)
   return LENGTHS + Buffer.byteLength(topic) + extras + payload.length
 }
 
@@ -60,7 +61,8 @@ export function decodeBatch(batch: Buffer, time: number): ReceivedMessage[] {
   return scanBatch(batch).map(({ topic, replyStart, headersStart, payloadStart, end }) => ({
     topic,
     payload: batch.subarray(payloadStart, end),
-    headers: payloadStart > headersStart ? headersOf(batch.toString('utf8', headersStart, payloadStart)) : undefined,
+    headers:
+      payloadStart > headersStart ? headersOf(batch.toString('utf8', headersStart, payloadStart)) : undefined,
     replyTo: headersStart > replyStart ? batch.toString('utf8', replyStart, headersStart) : undefined,
     time,
   }))

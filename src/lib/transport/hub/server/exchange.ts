@@ -40,7 +40,10 @@ export class Exchange {
   readonly #eventhive = new Map<string, Set<EventhiveRoute>>()
 
   addEventhive(route: EventhiveRoute): void {
-    this.#eventhive.set(route.topic, (this.#eventhive.get(route.topic) ?? new Set<EventhiveRoute>()).add(route))
+    this.#eventhive.set(
+      route.topic,
+      (this.#eventhive.get(route.topic) ?? new Set<EventhiveRoute>()).add(route),
+    )
   }
 
   removeEventhive(route: EventhiveRoute): void {
@@ -76,7 +79,12 @@ export class Exchange {
   }
 
   /** Tells whether anyone got it. eventhive's frames have no room for headers, and none at all for binary. */
-  #notify(batch: Buffer, { topic, payloadStart, end }: Slot, sender: Peer, origin?: EventhiveOrigin): boolean {
+  #notify(
+    batch: Buffer,
+    { topic, payloadStart, end }: Slot,
+    sender: Peer,
+    origin?: EventhiveOrigin,
+  ): boolean {
     const routes = [...new Set([topic, ALL_TOPICS])]
       .flatMap((key) => [...(this.#eventhive.get(key) ?? [])])
       .filter(({ channel }) => channel !== origin?.notifier)

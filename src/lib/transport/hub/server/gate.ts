@@ -8,7 +8,10 @@ export interface Denial {
 }
 
 /** Why the request may not open a WebSocket, if it may not. */
-export function denialOf(request: IncomingMessage, { path, origins, token }: HubSettings): Denial | undefined {
+export function denialOf(
+  request: IncomingMessage,
+  { path, origins, token }: HubSettings,
+): Denial | undefined {
   const { origin, authorization } = request.headers
   // Browsers let any page open a WebSocket to loopback, and name the page in this header.
   if (origin !== undefined && !origins.includes(origin) && !origins.includes('*')) {

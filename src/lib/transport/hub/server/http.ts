@@ -47,7 +47,10 @@ export async function bind(server: Server, { host, port }: HubSettings): Promise
     await once(server.listen(port, host), 'listening')
     return server.address() as AddressInfo
   } catch (cause) {
-    const [reason, hint] = LISTEN_FAILURES[systemCode(cause) ?? ''] ?? [messageOf(cause), 'Check --host and --port.']
+    const [reason, hint] = LISTEN_FAILURES[systemCode(cause) ?? ''] ?? [
+      messageOf(cause),
+      'Check --host and --port.',
+    ]
     throw new HiveError('usage', `cannot start the hub on ${host}:${port}: ${reason}`, { cause, hint })
   }
 }

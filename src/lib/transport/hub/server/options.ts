@@ -39,7 +39,9 @@ export interface HubSettings extends HubOptions {
 export function settingsOf(options: HubOptions): HubSettings {
   const usual = new URL(DEFAULT_URL)
   if (options.token === '') {
-    throw new HiveError('usage', "the hub's token is empty", { hint: 'Give a token, or leave the option out.' })
+    throw new HiveError('usage', "the hub's token is empty", {
+      hint: 'Give a token, or leave the option out.',
+    })
   }
   return {
     ...options,

@@ -41,7 +41,9 @@ export async function startHub(options: HubOptions = {}): Promise<Hub> {
     stream.on('close', () => streams.delete(stream))
   })
   server.on('request', (_, response) => {
-    response.writeHead(426, { upgrade: 'websocket' }).end('This is a hivectl hub. Connect with a WebSocket.\n')
+    response
+      .writeHead(426, { upgrade: 'websocket' })
+      .end('This is a hivectl hub. Connect with a WebSocket.\n')
   })
   server.on('upgrade', (request, stream: Socket, head) => {
     const denial = denialOf(request, settings)
@@ -62,7 +64,9 @@ export async function startHub(options: HubOptions = {}): Promise<Hub> {
       // The port is free before any client hears, so that one of them can take over.
       server.close()
       sockets.close()
-      await Promise.all([...sockets.clients].map((socket) => closeSocket(socket, GOING_AWAY, 'the hub stopped')))
+      await Promise.all(
+        [...sockets.clients].map((socket) => closeSocket(socket, GOING_AWAY, 'the hub stopped')),
+      )
       for (const stream of streams) stream.destroy()
     },
   }
