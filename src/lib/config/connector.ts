@@ -26,3 +26,7 @@ export interface ConnectorChoice extends Partial<Connector> {
   /** Paths of files that hold secrets. */
   secretFiles?: readonly string[] | undefined
 }
+
+/** eventhive-cli's values for `{network}` and `{receiver}`. */
+export const DEFAULT_NETWORK = 'eventhive'
+export const DEFAULT_RECEIVER = 'cli'
