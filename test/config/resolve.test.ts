@@ -16,7 +16,10 @@ async function resolve({ yaml, contexts = {}, files = {}, env = {}, ...choice })
     ...(yaml && { 'app/c.yaml': yaml }),
     '.config/nats/context.txt': Object.keys(contexts)[0] ?? '',
     ...Object.fromEntries(
-      Object.entries(contexts).map(([name, fields]) => [`.config/nats/context/${name}.json`, JSON.stringify(fields)]),
+      Object.entries(contexts).map(([name, fields]) => [
+        `.config/nats/context/${name}.json`,
+        JSON.stringify(fields),
+      ]),
     ),
   })
   const config = yaml && join(home, 'app/c.yaml')
@@ -38,7 +41,10 @@ describe('the address', () => {
     for (const [index, [source]] of sources.entries()) {
       const parts = sources.slice(index).map(([, part]) => part)
       const env = Object.assign({}, ...parts.map((part) => part.env))
-      expect(await resolve(Object.assign({}, ...parts, { env }))).toMatchObject({ source, url: `nats://${source}` })
+      expect(await resolve(Object.assign({}, ...parts, { env }))).toMatchObject({
+        source,
+        url: `nats://${source}`,
+      })
     }
     expect(await resolve({})).toMatchObject({ source: 'default', url: DEFAULT_URL, config: undefined })
   })
@@ -61,7 +67,7 @@ describe('connectors', () => {
     expect((await resolve({ yaml: two, connector: 'b' })).token).toBe('tb')
     expect((await resolve({ yaml: two, url: B })).token).toBe('tb')
     expect((await resolve({ yaml: two.replace(' b:', ' default:') })).url).toBe(B)
-    expect((await resolve({ yaml: two, url: 'nats://other' })).name).toBeUndefined()
+    expect((await resolve({ yaml: two, url: 'nats://other' })).connectorName).toBeUndefined()
     await expect(resolve({ yaml: two })).rejects.toThrow('several connectors: a, b')
     await expect(resolve({ yaml: one(`url: ${A}`), connector: 'prd' })).rejects.toMatchObject({
       hint: 'Did you mean "prod"?',
@@ -69,16 +75,33 @@ describe('connectors', () => {
   })
 
   test('carry every setting, with paths relative to the file, and yield to flags', async () => {
-    const yaml = one(`url: [${A}, ${B}], dialect: eventhive, tenant: acme, auto_create: false, secret: [k1, 0123],
+    const yaml =
+      one(`url: [${A}, ${B}], dialect: eventhive, tenant: acme, auto_create: false, secret: [k1, 0123],
       secret_file: keys, user: u, password: 1e3, creds: ../c, nkey: /n, tlsca: ca, tlscert: crt, tlskey: key,
       tlsfirst: true, inbox_prefix: _I, js_domain: d, connection_name: n, connect_timeout: 2,
       reconnect_wait: 5ms, max_reconnects: 3, ping_interval: 1m`)
     const found = await resolve({ yaml, files: { 'app/keys': '\uFEFFk3 \r\n\r\nk4\r\n' }, maxReconnects: 0 })
     expect(found).toMatchObject({
-      url: `${A},${B}`, dialect: 'eventhive', tenant: 'acme', autoCreate: false, secrets: ['k1', '0123', 'k3 ', 'k4'],
-      user: 'u', password: '1e3', creds: join(found.home, 'c'), nkey: '/n', tlsCa: join(found.home, 'app/ca'),
-      tlsCert: join(found.home, 'app/crt'), tlsKey: join(found.home, 'app/key'), tlsFirst: true, inboxPrefix: '_I',
-      jsDomain: 'd', name: 'n', connectTimeout: 2000, reconnectWait: 5, maxReconnects: 0, pingInterval: 60_000,
+      url: `${A},${B}`,
+      dialect: 'eventhive',
+      tenant: 'acme',
+      autoCreate: false,
+      secrets: ['k1', '0123', 'k3 ', 'k4'],
+      user: 'u',
+      password: '1e3',
+      creds: join(found.home, 'c'),
+      nkey: '/n',
+      tlsCa: join(found.home, 'app/ca'),
+      tlsCert: join(found.home, 'app/crt'),
+      tlsKey: join(found.home, 'app/key'),
+      tlsFirst: true,
+      inboxPrefix: '_I',
+      jsDomain: 'd',
+      name: 'n',
+      connectTimeout: 2000,
+      reconnectWait: 5,
+      maxReconnects: 0,
+      pingInterval: 60_000,
     })
   })
 
@@ -110,22 +133,31 @@ describe("eventhive's form", () => {
     const yaml = `${hive('pubsub_type: fastapi\n    init: {host: h, port: "9", endpoint: ps}')}
 eventhive: {metadata_key: m, remove_metadata: yes, channel_separator: ':'}`
     expect(await resolve({ yaml })).toMatchObject({
-      name: 'eventhive', url: 'ws://h:9/ps', dialect: 'eventhive',
+      connectorName: 'eventhive',
+      url: 'ws://h:9/ps',
+      dialect: 'eventhive',
       dialectOptions: { metadataKey: 'm', removeMetadata: true, channelSeparator: ':' },
     })
   })
 
   test("reads the arguments of Python's Redis client", async () => {
-    const init = 'host: "::1", db: 2, username: null, password: 0123, ssl: true, socket_timeout: 3, client_name: c'
+    const init =
+      'host: "::1", db: 2, username: null, password: 0123, ssl: true, socket_timeout: 3, client_name: c'
     expect(await resolve({ yaml: hive(`pubsub_type: redis\n    init: {${init}}`) })).toMatchObject({
-      url: 'rediss://[::1]:6379/2', user: undefined, password: '0123', name: 'c',
+      url: 'rediss://[::1]:6379/2',
+      user: undefined,
+      password: '0123',
+      name: 'c',
     })
   })
 
   test('from_broadcast uses the server of the same name', async () => {
     const yaml = `${hive('pubsub_type: fastapi\n    from_broadcast: 5')}
 servers:\n  {network}: {pubsub_type: fastapi, create: needed, broadcast: true, init: {host: 0.0.0.0, port: 9}}`
-    expect(await resolve({ yaml, vars: { network: 'n' } })).toMatchObject({ name: 'n', url: 'ws://127.0.0.1:9/pubsub' })
+    expect(await resolve({ yaml, vars: { network: 'n' } })).toMatchObject({
+      connectorName: 'n',
+      url: 'ws://127.0.0.1:9/pubsub',
+    })
   })
 })
 
@@ -136,7 +168,10 @@ describe('secrets', () => {
     const env = { EVENTHIVE_SECRET: 'other:x prod:a:b' }
     const secretFiles = [tempFile('k', 'filed\n')]
     const all = { ...env, HIVECTL_SECRET: 'env' }
-    expect((await resolve({ yaml, env: all, secrets: ['flag'], secretFiles })).secrets).toEqual(['flag', 'filed'])
+    expect((await resolve({ yaml, env: all, secrets: ['flag'], secretFiles })).secrets).toEqual([
+      'flag',
+      'filed',
+    ])
     expect((await resolve({ yaml, env: all })).secrets).toEqual(['env'])
     expect((await resolve({ yaml, env })).secrets).toEqual(['a:b'])
     expect((await resolve({ yaml })).secrets).toEqual(['own'])
@@ -172,7 +207,13 @@ describe('credentials', () => {
   test.each(Object.entries(owners))('of a %s go to its own address alone', async (_name, owner) => {
     expect(await resolve(owner)).toMatchObject(login)
     expect(await resolve({ ...owner, url: 'tls://A.invalid:1' })).toMatchObject(login)
-    const others = ['tls://b.invalid:1', 'tls://a.invalid:2', A, `tls://a.invalid:1,${B}`, 'rediss://a.invalid:1']
+    const others = [
+      'tls://b.invalid:1',
+      'tls://a.invalid:2',
+      A,
+      `tls://a.invalid:1,${B}`,
+      'rediss://a.invalid:1',
+    ]
     for (const url of others) {
       expect(await resolve({ ...owner, url })).toMatchObject(none)
       expect(await resolve({ ...owner, env: { ...owner.env, HIVECTL_URL: url } })).toMatchObject(none)
@@ -182,7 +223,9 @@ describe('credentials', () => {
   test('another address keeps the secret and the tenant, and says what it lost', async () => {
     const yaml = one(`url: ${A}, token: t, secret: s, tenant: acme`)
     expect(await resolve({ yaml, connector: 'prod', url: B })).toMatchObject({
-      token: undefined, secrets: ['s'], tenant: 'acme',
+      token: undefined,
+      secrets: ['s'],
+      tenant: 'acme',
       warnings: [expect.stringContaining('"prod" is for another address')],
     })
   })
@@ -190,7 +233,8 @@ describe('credentials', () => {
   test('NATS variables go only to NATS, where a user alone is a token', async () => {
     const env = { NATS_USER: 't', NATS_CA: 'ca' }
     expect(await resolve({ env, url: A })).toMatchObject({ user: undefined, token: 't', tlsCa: 'ca' })
-    for (const url of [undefined, 'redis://a']) expect(await resolve({ env, url })).toMatchObject({ ...none, tlsCa: undefined })
+    for (const url of [undefined, 'redis://a'])
+      expect(await resolve({ env, url })).toMatchObject({ ...none, tlsCa: undefined })
   })
 
   test('sources complete a user and password, but ways to log in are not mixed', async () => {
@@ -205,22 +249,37 @@ describe('contexts', () => {
   const contexts = {
     first: { url: A, socks_proxy: 'socks5://p' },
     second: {
-      url: B, user: 'u', password: 'env://PW', token: '', ca: '~/$DIR/ca.pem', tls_first: true,
-      inbox_prefix: '_I', jetstream_domain: 'd', windows_ca_certs_match: null,
+      url: B,
+      user: 'u',
+      password: 'env://PW',
+      token: '',
+      ca: '~/$DIR/ca.pem',
+      tls_first: true,
+      inbox_prefix: '_I',
+      jetstream_domain: 'd',
+      windows_ca_certs_match: null,
     },
   }
 
   test('are read as the nats CLI writes them', async () => {
     const found = await resolve({ contexts, env: { NATS_CONTEXT: 'second', PW: 'p', DIR: 'x' } })
     expect(found).toMatchObject({
-      url: B, user: 'u', password: 'p', token: undefined, tlsCa: join(found.home, 'x/ca.pem'),
-      tlsFirst: true, inboxPrefix: '_I', jsDomain: 'd',
+      url: B,
+      user: 'u',
+      password: 'p',
+      token: undefined,
+      tlsCa: join(found.home, 'x/ca.pem'),
+      tlsFirst: true,
+      inboxPrefix: '_I',
+      jsDomain: 'd',
     })
   })
 
   test('fail a command only when they are used', async () => {
     await expect(resolve({ contexts })).rejects.toThrow('cannot use the socks_proxy')
-    await expect(resolve({ contexts, context: 'secnd' })).rejects.toMatchObject({ hint: 'Did you mean "second"?' })
+    await expect(resolve({ contexts, context: 'secnd' })).rejects.toMatchObject({
+      hint: 'Did you mean "second"?',
+    })
     await expect(resolve({ contexts: { bad: [] } })).rejects.toThrow('is not a JSON object')
     expect((await resolve({ contexts: { bad: [] }, url: A })).url).toBe(A)
   })

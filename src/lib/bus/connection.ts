@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events'
 import type { Connector } from '../config/connector.js'
+import type { Config } from '../config/load.js'
 import { hasCode } from '../errors.js'
 import type { OpenedMessage, ReceivedMessage } from '../message/message.js'
 import { need } from '../transport/capabilities.js'
@@ -21,26 +22,30 @@ export type NoticeListener = (notice: Notice) => void
 /** A transport with its message path: what every operation in the library takes. */
 export class Connection {
   readonly connector: Connector
+  /** The config file that was loaded with the connector, if there is one. */
+  readonly config: Config | undefined
   readonly transport: Transport
   readonly path: MessagePath
   readonly #listeners: Set<NoticeListener>
   readonly #closing = new AbortController()
   #store: Promise<Store> | undefined
 
-  static async open(connector: Connector, listener?: NoticeListener): Promise<Connection> {
+  static async open(connector: Connector, listener?: NoticeListener, config?: Config): Promise<Connection> {
     const listeners = new Set(listener && [listener])
     const path = await MessagePath.create(connector)
     const transport = await openTransport(connector, (notice) => tell(listeners, notice))
-    return new Connection(connector, transport, path, listeners)
+    return new Connection(connector, config, transport, path, listeners)
   }
 
   private constructor(
     connector: Connector,
+    config: Config | undefined,
     transport: Transport,
     path: MessagePath,
     listeners: Set<NoticeListener>,
   ) {
     this.connector = connector
+    this.config = config
     this.transport = transport
     this.path = path
     this.#listeners = listeners

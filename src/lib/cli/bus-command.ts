@@ -1,9 +1,11 @@
 import { Connection } from '../bus/connection.js'
 import type { Connector } from '../config/connector.js'
+import type { Config } from '../config/load.js'
 import { resolveConnector } from '../config/resolve.js'
 import { HiveCommand } from './command.js'
 import { type ConnectionFlags, choiceOf, connectionFlags } from './connection-flags.js'
 import { NoticeLog } from './output/notices.js'
+import { warn } from './output/stderr.js'
 
 export interface ConnectMode {
   /** Reconnect after a lost connection. Other commands fail fast. */
@@ -16,12 +18,13 @@ export abstract class BusCommand extends HiveCommand {
 
   /** The connection that the flags ask for. It tells its notices on stderr, and closes with the command. */
   protected async connect(flags: ConnectionFlags, mode: ConnectMode = {}): Promise<Connection> {
-    const { connector } = await resolveConnector(choiceOf(flags))
+    const { connector, config, warnings } = await resolveConnector(choiceOf(flags))
+    for (const warning of warnings) warn(warning)
     const oneShot = {
       maxReconnects: flags['max-reconnects'] ?? 0,
       connectTimeout: connector.connectTimeout ?? flags.timeout,
     }
-    return this.#open({ ...connector, ...(!mode.longRunning && oneShot) })
+    return this.#open({ ...connector, ...(!mode.longRunning && oneShot) }, config)
   }
 
   /** A second connection with the first one's message path, and none of its credentials. */
@@ -30,9 +33,9 @@ export abstract class BusCommand extends HiveCommand {
     return this.#open({ url, dialect, dialectOptions, secrets, tenant, maxReconnects })
   }
 
-  async #open(connector: Connector): Promise<Connection> {
+  async #open(connector: Connector, config?: Config): Promise<Connection> {
     const log = new NoticeLog()
-    const connection = await Connection.open(connector, log.tell)
+    const connection = await Connection.open(connector, log.tell, config)
     this.defer(() => log.summarise())
     this.defer(() => connection.close())
     return connection

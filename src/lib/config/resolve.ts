@@ -13,7 +13,7 @@ export interface Resolution {
   source: 'choice' | 'HIVECTL_URL' | 'config' | 'NATS_URL' | 'context' | 'default'
   config: Config | undefined
   /** The name of the config's connector, when one applies. */
-  name: string | undefined
+  connectorName: string | undefined
   /** What the user asked for and does not get. */
   warnings: string[]
 }
@@ -89,7 +89,7 @@ export async function resolveWith(
   if (env.EVENTHIVE_SECRET && connector.dialect === 'eventhive' && !connector.secrets?.length) {
     warnings.push('EVENTHIVE_SECRET names no connector in use, so messages are not sealed')
   }
-  return { connector, source, config, name: declared?.name, warnings }
+  return { connector, source, config, connectorName: declared?.name, warnings }
 }
 
 /** A context that was not asked for, and that does not give the address, cannot fail the command. */
