@@ -31,24 +31,31 @@ export interface BulkOptions {
 }
 
 /** Sends every entry in order. A rejected entry does not stop the rest; a lost connection does. */
-export async function publishAll<M extends PlainMessage>(
+export function publishAll<M extends PlainMessage>(
   sink: Sink<M>,
   batches: AsyncIterable<Entry<M>[]>,
-  options: BulkOptions,
+  { timeout = DEFAULT_TIMEOUT, onBatch }: BulkOptions,
 ): Promise<void> {
   const inFlight: Promise<void>[] = []
-  try {
-    for await (const batch of batches) {
-      const outcome = sendBatch(sink, batch, options.timeout ?? DEFAULT_TIMEOUT)
-      const reported = Promise.all([outcome, inFlight.at(-1)]).then(([result]) => options.onBatch(...result))
-      // Awaited below, but it may fail while this loop waits for input.
-      reported.catch(() => {})
-      inFlight.push(reported)
-      if (inFlight.length >= BATCHES_IN_FLIGHT) await inFlight.shift()
+  let failed = false
+  return new Promise((resolve, reject) => {
+    // A batch may fail while the loop waits for input that never comes.
+    const fail = (error: unknown): void => {
+      failed = true
+      reject(error)
     }
-  } finally {
-    await inFlight.at(-1)
-  }
+    const sendAll = async (): Promise<void> => {
+      for await (const batch of batches) {
+        if (failed) return
+        const outcome = Promise.all([sendBatch(sink, batch, timeout), inFlight.at(-1)])
+        inFlight.push(outcome.then(([result]) => onBatch(...result)).catch(fail))
+        if (inFlight.length >= BATCHES_IN_FLIGHT) await inFlight.shift()
+      }
+    }
+    sendAll()
+      .finally(() => inFlight.at(-1))
+      .then(resolve, reject)
+  })
 }
 
 async function sendBatch<M extends PlainMessage>(

@@ -2,6 +2,7 @@ import type { HiveError } from '../errors.js'
 import type { ReceivedMessage } from '../message/message.js'
 import type { TopicPattern } from '../message/topic.js'
 import type { Receiver, Subscription } from '../transport/transport.js'
+import { Wakeup } from '../wakeup.js'
 import type { Connection } from './connection.js'
 
 /** No live broker slows a publisher for one reader, so a reader's backlog has to be bounded here. */
@@ -15,11 +16,11 @@ export class Feed implements AsyncIterable<ReceivedMessage[]> {
   readonly #connection: Connection
   readonly #subscriptions: Subscription[] = []
   readonly #batches: ReceivedMessage[][] = []
+  readonly #wakeup = new Wakeup()
   #bytes = 0
   #lost = 0
   #failure: HiveError | undefined
   #closed = false
-  #wake = (): void => {}
 
   /** Resolves once the broker has confirmed every pattern. A message that matches several comes once. */
   static async open(
@@ -58,7 +59,7 @@ export class Feed implements AsyncIterable<ReceivedMessage[]> {
           yield batch
         } else if (this.#failure) throw this.#failure
         else if (this.#closed) return
-        else await new Promise<void>((resolve) => (this.#wake = resolve))
+        else await this.#wakeup.wait()
       }
     } finally {
       await this.close()
@@ -69,7 +70,7 @@ export class Feed implements AsyncIterable<ReceivedMessage[]> {
     this.#closed = true
     this.#connection.closing.removeEventListener('abort', this.close)
     this.#reportLoss()
-    this.#wake()
+    this.#wakeup.wake()
     await Promise.all(this.#subscriptions.splice(0).map((subscription) => subscription.close()))
   }
 
@@ -80,7 +81,7 @@ export class Feed implements AsyncIterable<ReceivedMessage[]> {
       },
       fail: (error) => {
         this.#failure ??= error
-        this.#wake()
+        this.#wakeup.wake()
       },
     }
   }
@@ -96,7 +97,7 @@ export class Feed implements AsyncIterable<ReceivedMessage[]> {
       last.push(message)
     } else {
       this.#batches.push([message])
-      this.#wake()
+      this.#wakeup.wake()
     }
   }
 

@@ -1,5 +1,6 @@
 import type { TopicPattern } from '../message/topic.js'
 import type { ReadRange, StoredMessage, StoredReader } from '../transport/store.js'
+import { Wakeup } from '../wakeup.js'
 import type { Connection } from './connection.js'
 import { type MessageStream, openedStream } from './listen.js'
 
@@ -37,19 +38,19 @@ async function* without(patterns: TopicPattern[], reader: StoredReader): AsyncGe
 async function* merged<T>(sources: AsyncIterator<T>[], close: () => Promise<void>): AsyncGenerator<T> {
   // A queue rather than Promise.race, which would pile handlers onto a quiet source's promise.
   const answered: [AsyncIterator<T>, Promise<IteratorResult<T>>][] = []
-  let wake = (): void => {}
+  const wakeup = new Wakeup()
   const ask = (source: AsyncIterator<T>): void => {
     const next = source.next()
     const arrive = (): void => {
       answered.push([source, next])
-      wake()
+      wakeup.wake()
     }
     next.then(arrive, arrive)
   }
   try {
     sources.forEach(ask)
     for (let open = sources.length; open > 0; ) {
-      if (answered.length === 0) await new Promise<void>((resolve) => (wake = resolve))
+      if (answered.length === 0) await wakeup.wait()
       for (const [source, next] of answered.splice(0)) {
         const { done, value } = await next
         if (done) {

@@ -40,7 +40,10 @@ export function reportError(error: unknown, argv: readonly string[]): number {
     return exitCodeOf(error.code)
   }
   if (error instanceof Errors.CLIError) {
-    const message = error.message.replace(/\s*See more help with --help$/, '')
+    // The value of a misspelled flag may be a secret too.
+    const message = error.message
+      .replace(/\s*See more help with --help$/, '')
+      .replace(/(--[\w-]+)=[^\s,]+/g, '$1')
     sayError(withoutSecrets(message, argv), 'Add --help to see the usage.')
     return EXIT.usage
   }

@@ -1,5 +1,6 @@
 // The record format: one message as one line of JSON. See docs/records.md.
 import { HiveError } from '../errors.js'
+import { parseTime } from '../units/time.js'
 import { type HeadersInput, toHeaders } from './headers.js'
 import { compactJson, memberText } from './json-text.js'
 import type { PlainMessage } from './message.js'
@@ -47,11 +48,11 @@ export function parseRecord(line: string, defaultTopic?: string): ParsedRecord {
   if (typeof topic !== 'string') throw notRecord('it has no "topic"')
   if (headers != null && !isObject(headers)) throw notRecord('"headers" is not an object')
   if (meta != null && !isObject(meta)) throw notRecord('"meta" is not an object')
-  const parsedTime = time == null ? undefined : Date.parse(typeof time === 'string' ? time : '')
-  if (Number.isNaN(parsedTime)) throw notRecord('"time" is not an ISO 8601 time')
+  if (time != null && typeof time !== 'string') throw notRecord('"time" is not a string')
+  if (seq != null && typeof seq === 'object') throw notRecord('"seq" is not a string')
   return {
     topic,
-    time: parsedTime,
+    time: time == null ? undefined : timeOf(time),
     seq: seq == null ? undefined : String(seq),
     headers: toHeaders(headers as HeadersInput | undefined),
     meta: meta ?? undefined,
@@ -79,6 +80,14 @@ function payloadOf(record: Record<string, unknown>, line: string): Uint8Array {
   if (field === 'text') return Buffer.from(value)
   if (!BASE64.test(value) || value.length % 4 === 1) throw notRecord('"base64" is not base64')
   return Buffer.from(value, 'base64')
+}
+
+function timeOf(text: string): number {
+  try {
+    return parseTime(text)
+  } catch {
+    throw notRecord('"time" is not an ISO 8601 time')
+  }
 }
 
 function parseObject(line: string): Record<string, unknown> {

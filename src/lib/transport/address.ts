@@ -14,6 +14,9 @@ const SCHEMES: Record<string, { kind: TransportKind; secure: boolean; port?: str
   'memory:': { kind: 'memory', secure: false },
 }
 
+/** Any comma but one in a password, which has an @ after it and none yet before it. */
+const LIST_COMMA = /(?<=@[^/]*),|,(?![^/@]*@)/
+
 export interface Address {
   kind: TransportKind
   secure: boolean
@@ -26,7 +29,7 @@ export interface Address {
 
 /** Reads a URL or a comma list of them. As in the `nats` CLI, a bare `host:port` is a NATS server. */
 export function parseAddress(url: string): Address {
-  const [first, ...others] = url.split(/,(?![^,/@]*@)/).map((part) => parseUrl(part.trim(), url))
+  const [first, ...others] = url.split(LIST_COMMA).map((part) => parseUrl(part.trim(), url))
   const scheme = first && SCHEMES[first.protocol]
   if (!scheme) throw invalid(url, 'its scheme is not known')
   if (others.some((other) => scheme.kind !== 'nats' || SCHEMES[other.protocol]?.kind !== 'nats')) {
