@@ -1,0 +1,43 @@
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { expect, test } from 'vitest'
+import { hivectl } from '../support/cli.js'
+import { ROOT } from '../support/files.js'
+import { freePort } from '../support/ports.js'
+
+const { commands } = JSON.parse(readFileSync(join(ROOT, 'oclif.manifest.json'), 'utf8'))
+
+test("every command's help has a summary and examples", () => {
+  expect(
+    Object.values(commands)
+      .filter(({ summary, examples }) => !summary || !examples?.length)
+      .map(({ id }) => id),
+  ).toEqual([])
+})
+
+test.each([
+  [['listen'], 'Missing 1 required arg'],
+  [['listen', 'a', '--timeout', 'soon'], '"soon" is not a duration'],
+  [['publish', 'a.*', 'x'], 'cannot be sent to a wildcard'],
+  [['publish', 'a', 'x', '-H', 'no-colon'], 'Name:value'],
+  [['publish', 'a', '--file', 'missing.json'], 'cannot read missing.json'],
+  [['publish', 'a', '--lines', '--id', '7'], 'only the first'],
+  [['reply', 'a'], 'exactly one way to answer'],
+  [
+    ['publish', 'a', 'x', 'y', '--pasword=hunter2', '--secrt', 'hunter2', 'nats://me:hunter2@host'],
+    'Nonexistent flag',
+  ],
+])('%j exits 2', async (args, reason) => {
+  const { code, stdout, stderr } = await hivectl(args, { url: 'memory://' })
+  expect({ code, stdout }).toEqual({ code: 2, stdout: '' })
+  expect(stderr).toContain(reason)
+  expect(stderr).not.toContain('hunter2')
+})
+
+test('an unreachable broker exits 3, with nothing on stdout and no password', async () => {
+  const url = `nats://me:hunter2@127.0.0.1:${await freePort()}`
+  const { code, stdout, stderr } = await hivectl(['pub', 'a', 'x', '--json', '--server', url])
+  expect({ code, stdout }).toEqual({ code: 3, stdout: '' })
+  expect(stderr).toContain('nothing is listening there')
+  expect(stderr).not.toContain('hunter2')
+})

@@ -1,0 +1,22 @@
+import { expect, test } from 'vitest'
+import { compileWhere } from '../../src/lib/message/where.js'
+import { message } from '../support/connections.js'
+
+const order = message('orders.created', '{"total":0,"tags":[]}', { time: 0, headers: { Trace: ['a'] } })
+
+test.each([
+  ["topic == 'orders.created' && headers.Trace[0] == 'a'", true],
+  ['data.total', true],
+  ['data.tags', false],
+  ['data.total > `100`', false],
+  ['length(data.missing) > `0`', false],
+])('%s is %s', async (expression, expected) => {
+  expect((await compileWhere(expression))(order)).toBe(expected)
+})
+
+test.each(['data.total > 100', 'lenght(data)', ''])(
+  '%j is refused before any message',
+  async (expression) => {
+    await expect(compileWhere(expression)).rejects.toMatchObject({ code: 'usage' })
+  },
+)
