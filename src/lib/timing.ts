@@ -33,3 +33,13 @@ export function within<T>(milliseconds: number, work: Promise<T>, overdue: () =>
     work.then(resolve, reject).finally(cancel)
   })
 }
+
+/** Settles as `work` does, or resolves to undefined once `signal` aborts. `work` is not cancelled. */
+export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T | undefined> {
+  return new Promise((resolve, reject) => {
+    const stop = (): void => resolve(undefined)
+    if (signal.aborted) stop()
+    signal.addEventListener('abort', stop)
+    work.then(resolve, reject).finally(() => signal.removeEventListener('abort', stop))
+  })
+}

@@ -30,6 +30,11 @@ export function explainRefusal(label: string, action: string, { message }: Error
     })
   }
   if (/^(LOADING|BUSY) /.test(reason)) return connectionLost(label, reason)
+  if (reason.includes('NOGROUP')) {
+    return new HiveError('not_found', `cannot ${action}: the stream or its group does not exist`, {
+      hint: 'Create it with `hivectl provision apply`.',
+    })
+  }
   if (reason.includes('invalid bulk length')) {
     return new HiveError('too_large', `cannot ${action}: the message is larger than ${label} takes`, {
       hint: "Send less, or raise Redis's proto-max-bulk-len.",

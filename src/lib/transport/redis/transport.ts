@@ -23,7 +23,13 @@ export class RedisTransport implements Transport {
     this.label = link.label
     this.#link = link
     this.#subscriber = new Subscriber(link)
-    this.capabilities = { binary: true, headers: true, replies: true, groups: false }
+    this.capabilities = {
+      binary: true,
+      headers: true,
+      replies: true,
+      groups: false,
+      store: async ({ autoCreate }) => (await import('./store/open.js')).openStore(link, autoCreate),
+    }
   }
 
   async publish(messages: readonly WireMessage[]): Promise<Refusal[]> {

@@ -1,0 +1,74 @@
+// A message as a stream entry: `hivectl/1 EXTRAS [not_before TIME] payload BYTES`, in that order.
+import { isUtf8 } from 'node:buffer'
+import type { WireMessage } from '../../../message/message.js'
+import type { StoredMessage } from '../../store.js'
+import { decodeExtras, type Extras, encodeExtras } from '../envelope.js'
+import { timeOf } from './ids.js'
+
+export const MARK = 'hivectl/1'
+export const NOT_BEFORE = 'not_before'
+const PAYLOAD = 'payload'
+const NO_EXTRAS = '{}'
+
+export interface Entry {
+  /** The key of its stream. */
+  key: string
+  id: string
+  /** Names and values in turn. */
+  fields: Buffer[]
+}
+
+/** An entry as Redis sends it. */
+export type EntryReply = [id: Buffer, fields: Buffer[]]
+
+/** The entry's names and values, up to the payload's bytes. */
+export function leadingFields(message: WireMessage, notBefore: number | undefined): string[] {
+  const delay = notBefore === undefined ? [] : [NOT_BEFORE, `${Math.ceil(notBefore)}`]
+  return [MARK, encodeExtras(message), ...delay, PAYLOAD]
+}
+
+/** Another program's entry becomes a JSON object of its fields. */
+export function toMessage({ key, id, fields }: Entry): StoredMessage {
+  const extras = extrasOf(fields)
+  return {
+    topic: key,
+    payload: extras ? (fields.at(-1) as Buffer) : fieldsAsJson(fields),
+    headers: extras?.headers,
+    replyTo: extras?.replyTo,
+    time: timeOf(id),
+    seq: id,
+  }
+}
+
+/** Names an entry across streams. No topic holds a space. */
+export function deliveryKey({ key, id }: Entry): string {
+  return `${key} ${id}`
+}
+
+/** The time before which groups must not get the entry, or 0. */
+export function notBeforeOf({ fields }: Entry): number {
+  return (spells(fields[0], MARK) && spells(fields[2], NOT_BEFORE) && Number(`${fields[3]}`)) || 0
+}
+
+function extrasOf(fields: Buffer[]): Extras | undefined {
+  if (!spells(fields[0], MARK) || !spells(fields.at(-2), PAYLOAD)) return undefined
+  return spells(fields[1], NO_EXTRAS) ? {} : decodeExtras(`${fields[1]}`)
+}
+
+/** Written as text, which keeps the fields' order and repeats. */
+function fieldsAsJson(fields: Buffer[]): Buffer {
+  const members: string[] = []
+  for (let at = 0; at < fields.length; at += 2) {
+    const bytes = fields[at + 1] as Buffer
+    const value = isUtf8(bytes) ? bytes.toString() : { base64: bytes.toString('base64') }
+    members.push(`${JSON.stringify(`${fields[at]}`)}:${JSON.stringify(value)}`)
+  }
+  return Buffer.from(`{${members.join(',')}}`)
+}
+
+/** Compares with ASCII text, without making a string for each entry. */
+function spells(bytes: Buffer | undefined, text: string): boolean {
+  if (bytes?.length !== text.length) return false
+  for (let at = 0; at < text.length; at++) if (bytes[at] !== text.charCodeAt(at)) return false
+  return true
+}
