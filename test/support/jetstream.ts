@@ -18,3 +18,10 @@ export async function apiTo(url, options = {}) {
   onEnd(() => link.close())
   return new JetStreamApi(link)
 }
+
+/** Creates a stream with JetStream's own fields, and resolves to the API that did it. */
+export async function addStream(url, name, subjects, config = {}) {
+  const api = await apiTo(url)
+  await api.call(`STREAM.CREATE.${name}`, { name, subjects, ...config })
+  return api
+}

@@ -8,6 +8,9 @@ import type { NatsLink } from './link.js'
 /** How long the server may take to answer. */
 export const API_TIMEOUT = 10_000
 
+/** The same for a server that has no JetStream itself, though one behind it may. */
+const DOUBTFUL_TIMEOUT = 3000
+
 const LOCAL_API = '$JS.API'
 const NOT_ENABLED = [10039, 10076]
 const MEANINGS: Record<number, { code: ErrorCode; hint: string }> = {
@@ -41,6 +44,8 @@ export function hasApiCode(error: unknown, ...codes: number[]): error is JetStre
 /** JetStream's API in the link's domain. Every failure is a HiveError, and none waits for a timeout needlessly. */
 export class JetStreamApi {
   readonly link: NatsLink
+  /** Once JetStream has answered, its absence is taken for a restart and not for a setting. */
+  hasAnswered = false
   readonly #prefix: string
 
   constructor(link: NatsLink) {
@@ -57,10 +62,10 @@ export class JetStreamApi {
         hint: 'Stop the service that replies on $JS.API subjects.',
       })
     }
-    if (!answer.error) return answer
-    throw NOT_ENABLED.includes(answer.error.err_code)
-      ? this.#off()
-      : new JetStreamError(operation, answer.error)
+    if (answer.error && NOT_ENABLED.includes(answer.error.err_code)) throw this.#off()
+    this.hasAnswered = true
+    if (answer.error) throw new JetStreamError(operation, answer.error)
+    return answer
   }
 
   /** As `call`, with undefined for a stream, consumer or message that does not exist. */
@@ -92,7 +97,7 @@ export class JetStreamApi {
     return new Promise<Msg>((resolve, reject) => {
       unwatch = this.watch(subject, reject)
       link.client
-        .request(subject, payload, { timeout: API_TIMEOUT })
+        .request(subject, payload, { timeout: this.#seemsOff() ? DOUBTFUL_TIMEOUT : API_TIMEOUT })
         .then(resolve, (error: Error) => reject(this.#explain(error, subject)))
     }).finally(() => unwatch())
   }
@@ -111,20 +116,31 @@ export class JetStreamApi {
     })
   }
 
+  unavailable(): HiveError {
+    return new HiveError('disconnected', `JetStream on ${this.link.label} is not available at the moment`, {
+      hint: 'A server may be stopping, or a cluster choosing a leader. Try again.',
+    })
+  }
+
+  /** A subscriber to `>` keeps a server without JetStream from saying that nobody answers. */
+  #seemsOff(): boolean {
+    return !this.hasAnswered && !this.link.client.info?.jetstream
+  }
+
   #explain(error: Error, subject: string): HiveError {
     const { link } = this
     const cause = error.cause ?? error
     if (cause instanceof PermissionViolationError) return link.explain(cause)
     if (cause instanceof NoRespondersError) return this.#off()
     if (!(cause instanceof TimeoutError)) return connectionLost(link.label)
-    // A subscriber to `>` keeps a server without JetStream from saying that nobody answers.
-    if (!link.client.info?.jetstream) return this.#off()
+    if (this.#seemsOff()) return this.#off()
     return new HiveError('timeout', `JetStream did not answer ${subject} in ${formatDuration(API_TIMEOUT)}`, {
       hint: "Check the server's load and, in a cluster, that most servers are up.",
     })
   }
 
   #off(): HiveError {
+    if (this.hasAnswered) return this.unavailable()
     const { label, settings } = this.link
     if (settings.jsDomain) {
       return new HiveError('unsupported', `${label} has no JetStream in the domain ${settings.jsDomain}`, {

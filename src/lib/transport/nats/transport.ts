@@ -20,7 +20,13 @@ export class NatsTransport implements Transport {
     this.label = link.label
     this.#link = link
     this.#sender = new Sender(link)
-    this.capabilities = { binary: true, headers: true, replies: true, groups: true }
+    this.capabilities = {
+      binary: true,
+      headers: true,
+      replies: true,
+      groups: true,
+      store: async (options) => (await import('./store/open.js')).openStore(link, options),
+    }
   }
 
   async publish(messages: readonly WireMessage[]): Promise<Refusal[]> {

@@ -1,0 +1,45 @@
+import type { JetStreamApi } from '../api.js'
+import { NANOS_PER_MILLI } from './layout.js'
+
+/** In nanoseconds, a longer delay would overflow on the server. */
+const LONGEST_DELAY = 1e12
+
+/** Answers one consumer's deliveries. */
+export class Acks {
+  readonly #api: JetStreamApi
+  #unconfirmed: string | undefined
+
+  constructor(api: JetStreamApi) {
+    this.#api = api
+  }
+
+  /** Does not wait for the server: `confirm` does, for all at once. */
+  ack(subject: string): void {
+    this.#send(subject, '')
+    this.#unconfirmed = subject
+  }
+
+  keepAlive(subject: string): void {
+    this.#send(subject, '+WPI')
+  }
+
+  /** The delay always goes with it, because the server applies no backoff to a plain NAK. */
+  async nak(subject: string, delay: number): Promise<void> {
+    const nanos = Math.ceil(Math.min(delay, LONGEST_DELAY)) * NANOS_PER_MILLI
+    await this.#api.request(subject, nanos > 0 ? `-NAK {"delay":${nanos}}` : '-NAK')
+  }
+
+  /** A consumer takes acknowledgements in order, so an answer to the last, sent again, stands for all. */
+  async confirm(): Promise<void> {
+    const subject = this.#unconfirmed
+    if (subject === undefined) return
+    await this.#api.request(subject, '')
+    if (this.#unconfirmed === subject) this.#unconfirmed = undefined
+  }
+
+  #send(subject: string, payload: string): void {
+    const { link } = this.#api
+    link.checkUp()
+    link.client.publish(subject, payload)
+  }
+}
