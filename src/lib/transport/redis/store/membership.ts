@@ -37,11 +37,12 @@ export class Membership {
     const streams = await this.#finder.find()
     const present = await Promise.all(streams.map((stream) => this.#exists(stream)))
     const missing = streams.filter((_, index) => !present[index])
-    if (!this.#autoCreate && streams.length === 0) throw notCreated([this.#describe(text)])
     if (!this.#autoCreate && missing.length > 0) throw notCreated(missing.map((key) => this.#describe(key)))
 
     const write = !this.#autoCreate ? 'never' : isLiteral && missing.length > 0 ? 'always' : 'first'
     const { settings, isNew } = await settleSettings(this.#link, text, options, write)
+    // Until its first stream appears, a group on a wildcard is only its settings.
+    if (!this.#autoCreate && streams.length === 0 && isNew) throw notCreated([this.#describe(text)])
     this.#start = settings.start
     const start = isNew && options.from === 'new' ? '$' : settings.start
     const created = await Promise.all(missing.map((stream) => this.#create(stream, start)))
