@@ -71,12 +71,8 @@ export function declaredConnectors(config: Config, started: StartedServers = new
 }
 
 /** Where a client on this machine finds a hub. */
-export function hubUrl({
-  host,
-  port = 8085,
-  endpoint = '/pubsub',
-  scheme = 'ws',
-}: ServerSection['init'] = {}): string {
+export function hubUrl({ init = {}, tlscert }: Pick<ServerSection, 'init' | 'tlscert'>): string {
+  const { host, port = 8085, endpoint = '/pubsub', scheme = tlscert ? 'wss' : 'ws' } = init
   return `${scheme}://${dialledHost(host)}:${port}/${endpoint.replace(/^\//, '')}`
 }
 
@@ -102,9 +98,9 @@ function addressOf(
     }
   }
   const followsServer = server && (from_broadcast || !init || init.port === 0)
-  const place = followsServer ? server.init : init
+  const place = followsServer ? server : { init }
   const running = followsServer ? started.get(name) : undefined
-  if (running || place?.port !== 0) return running ?? hubUrl(place)
+  if (running || place.init?.port !== 0) return running ?? hubUrl(place)
   return {
     message: 'is on port 0, so it has an address only while `check` runs its server',
     hint: 'Set a port, or give --url.',

@@ -28,6 +28,10 @@ export function accessFor(url: string, offers: readonly (Offer | undefined)[]): 
   ])
 }
 
+export function holdsCredentials(access: Access): boolean {
+  return [...LOGIN, ...CERTIFICATE].some((key) => access[key] !== undefined)
+}
+
 /** Whether every server in `url` is one of `owner`'s, reached no less securely. */
 export function isSameBroker(owner: string, url: string): boolean {
   const [known, wanted] = [parseAddress(owner), parseAddress(url)]

@@ -8,7 +8,14 @@ const server = z.strictObject({
     .enum(['always', 'needed', 'never'])
     .default('needed')
     .describe('When to start it. needed: only if no hub answers at its address'),
-  broadcast: z.boolean().optional().describe('Announce the hub on the local network'),
+  broadcast: z
+    .boolean()
+    .optional()
+    .describe("eventhive's switch for announcing the hub. hivectl does not announce it"),
+  token: z.string().min(1).optional().describe('Admit only clients with this token'),
+  origins: z.array(z.string()).optional().describe('Admit web pages from these origins; * for all'),
+  tlscert: z.string().min(1).optional().describe("File of the hub's TLS certificate"),
+  tlskey: z.string().min(1).optional().describe("File of the hub's TLS private key"),
 })
 
 export const servers = z.record(z.string(), server).describe('Hubs that `check` starts, by name')

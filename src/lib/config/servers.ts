@@ -1,0 +1,76 @@
+import { HiveError, hasCode, systemCode } from '../errors.js'
+import type { Hub } from '../transport/hub/server/start.js'
+import { openTransport } from '../transport/open.js'
+import { hubUrl, type StartedServers } from './declared.js'
+import type { Config } from './load.js'
+import type { ServerSection } from './schema/servers.js'
+
+export interface RunningServers {
+  urls: StartedServers
+  close(): Promise<void>
+}
+
+const ANSWER_TIME = 2000
+
+/** Starts a config's servers in this process, each as its `create` says. A failure leaves none running. */
+export async function startServers(
+  config: Config | undefined,
+  warn: (message: string) => void,
+): Promise<RunningServers> {
+  const hubs: Hub[] = []
+  const urls = new Map<string, string>()
+  const close = async (): Promise<void> => void (await Promise.all(hubs.map((hub) => hub.close())))
+  if (!config) return { urls, close }
+  for (const [name, server] of Object.entries(config.value.servers ?? {})) {
+    if (server.create === 'never' || (server.create === 'needed' && (await answers(server)))) continue
+    try {
+      const hub = await start(server, config, warn)
+      hubs.push(hub)
+      urls.set(name, hub.url)
+      if (!hub.isLoopback && !server.token) warn(`The server "${name}" is open to the network, with no token`)
+    } catch (error) {
+      // eventhive's programs carry on with the hub that got there first, and configs rely on it.
+      if (systemCode(error) === 'EADDRINUSE' && (await answers(server))) {
+        if (server.create === 'always')
+          warn(`The server "${name}" was not started: a hub already runs at its address`)
+        continue
+      }
+      await close()
+      if (!(error instanceof HiveError)) throw error
+      const hint = 'Change its settings, or set create: never. With port: 0 it takes a free port.'
+      throw config.error([{ path: ['servers', name], message: error.message, hint }])
+    }
+  }
+  return { urls, close }
+}
+
+async function start(server: ServerSection, config: Config, warn: (message: string) => void): Promise<Hub> {
+  const { startHub } = await import('../transport/hub/server/start.js')
+  const { init = {}, token, origins, tlscert, tlskey } = server
+  return startHub({
+    host: init.host?.replace(/^\[|\]$/g, ''),
+    port: init.port,
+    path: init.endpoint,
+    token,
+    origins,
+    tlsCert: tlscert && config.resolve(tlscert),
+    tlsKey: tlskey && config.resolve(tlskey),
+    warn,
+  })
+}
+
+/** Sends no credentials, so a hub that turns us away has answered too. */
+async function answers(server: ServerSection): Promise<boolean> {
+  if (server.init?.port === 0) return false
+  try {
+    const transport = await openTransport({
+      url: hubUrl(server),
+      connectTimeout: ANSWER_TIME,
+      maxReconnects: 0,
+    })
+    await transport.close()
+    return true
+  } catch (error) {
+    return hasCode(error, 'auth', 'tls')
+  }
+}
