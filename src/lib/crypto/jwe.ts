@@ -61,7 +61,8 @@ export async function jweSealer([first, ...others]: Secrets): Promise<Sealer> {
 
 function split(sealed: Uint8Array): Parts {
   const [header = '', wrappedKey, ...rest] = asBuffer(sealed).toString('latin1').split('.', 6)
-  if (rest.length !== 3 || !/^[\w-]+$/.test(header)) throw unopened('it is not sealed as a JWE')
+  // The base64 of any JSON object starts with e.
+  if (rest.length !== 3 || !/^e[\w-]+$/.test(header)) throw unopened('it is not sealed as a JWE')
   if (wrappedKey !== '') throw otherAlgorithm()
   const [iv, ciphertext, tag] = rest.map((part) => decodeExactly(part, 'base64url'))
   if (iv?.length !== IV_BYTES || !ciphertext || tag?.length !== TAG_BYTES) throw damaged()
