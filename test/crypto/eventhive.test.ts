@@ -1,9 +1,9 @@
 import { createCipheriv, createHash, createHmac } from 'node:crypto'
-import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { eventhiveSealer } from '../../src/lib/crypto/eventhive.js'
 import { readObject } from '../../src/lib/crypto/python-json/read.js'
-import { objectText, refusal, SEEDED } from './support.js'
+import { forAll } from '../support/properties.js'
+import { objectText, refusal } from './support.js'
 
 const SECRET = 'hönig'
 const KEY = createHash('sha256').update(SECRET).digest().subarray(0, 16)
@@ -47,13 +47,10 @@ test("signs numbers in Python's spelling and carries them in the sender's", () =
   expect(open(sealed)).toBe('{"price":1.50}')
 })
 
-test('any object comes back', () => {
-  fc.assert(
-    fc.property(objectText, (text) => {
-      expect(readObject(open(seal(text))).spelled).toEqual(readObject(text).spelled)
-    }),
-    SEEDED,
-  )
+test('any object comes back', async () => {
+  await forAll(objectText, (text) => {
+    expect(readObject(open(seal(text))).spelled).toEqual(readObject(text).spelled)
+  })
 })
 
 test.each([

@@ -2,7 +2,8 @@
 import fc from 'fast-check'
 import { afterEach, expect, test, vi } from 'vitest'
 import { fernetSealer, generateFernetKey } from '../../src/lib/crypto/fernet.js'
-import { refusal, SEEDED, withEachBitFlipped } from './support.js'
+import { forAll } from '../support/properties.js'
+import { refusal, withEachBitFlipped } from './support.js'
 
 const KEY = 'cw_0x689RpI-jtRR7oE8h_eQsKImvJapLeSbXpwF4e4='
 const TOKEN =
@@ -72,10 +73,9 @@ test.each([
   expect(open(token)).toEqual(Buffer.alloc(0))
 })
 
-test('any bytes come back', () => {
-  fc.assert(
-    fc.property(fc.uint8Array({ size: 'medium' }), (bytes) => open(sealer.seal(bytes, 'a')).equals(bytes)),
-    SEEDED,
+test('any bytes come back', async () => {
+  await forAll(fc.uint8Array({ size: 'medium' }), (bytes) =>
+    expect(open(sealer.seal(bytes, 'a'))).toEqual(Buffer.from(bytes)),
   )
 })
 

@@ -3,7 +3,8 @@ import { CompactEncrypt, compactDecrypt, decodeProtectedHeader } from 'jose'
 import { expect, test } from 'vitest'
 import { jweSealer } from '../../src/lib/crypto/jwe.js'
 import { generateJweKey } from '../../src/lib/crypto/jwe-key.js'
-import { refusal, SEEDED, withEachBitFlipped } from './support.js'
+import { forAll } from '../support/properties.js'
+import { refusal, withEachBitFlipped } from './support.js'
 
 const [KEY, OTHER_KEY] = [generateJweKey(), generateJweKey()]
 const KEY_BYTES = Buffer.from(KEY.replace('hivekey1_', ''), 'base64url')
@@ -16,14 +17,15 @@ async function byJose(payload, header, options) {
 }
 
 test('jose opens what it seals, and it opens what jose seals', async () => {
-  await fc.assert(
-    fc.asyncProperty(fc.uint8Array(), fc.string({ unit: 'binary' }), async (payload, topic) => {
+  await forAll(
+    fc.tuple(fc.uint8Array(), fc.string({ unit: 'binary' })),
+    async ([payload, topic]) => {
       const { plaintext, protectedHeader } = await compactDecrypt(sealer.seal(payload, topic), KEY_BYTES)
       expect([...plaintext]).toEqual([...payload])
       expect(protectedHeader).toEqual({ alg: 'dir', enc: 'A256GCM', kid: expect.any(String), topic })
       expect([...sealer.open(await byJose(payload, protectedHeader), topic)]).toEqual([...payload])
-    }),
-    { ...SEEDED, numRuns: 100 },
+    },
+    100,
   )
 })
 

@@ -2,7 +2,8 @@ import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { MAX_DEPTH, MAX_DIGITS, readObject } from '../../src/lib/crypto/python-json/read.js'
 import { onOneLine, writeFloat, writeObject } from '../../src/lib/crypto/python-json/write.js'
-import { objectText, refusal, SEEDED } from './support.js'
+import { forAll } from '../support/properties.js'
+import { objectText, refusal } from './support.js'
 
 const dumps = (json) => writeObject(readObject(json).members)
 
@@ -79,30 +80,25 @@ test('reads a string of many megabytes', () => {
   expect(written.replaceAll(long, 'x')).toBe('{\n"a":"x",\n"b":"x\\u00e9"\n}')
 })
 
-test('every float reads back as itself', () => {
-  fc.assert(
-    fc.property(fc.double(), (value) => Object.is(Number(writeFloat(value)), value)),
-    SEEDED,
-  )
+test('every float reads back as itself', async () => {
+  await forAll(fc.double(), (value) => expect(Number(writeFloat(value))).toBe(value))
 })
 
-test('what it writes is ASCII, and either spelling is written the same again', () => {
-  fc.assert(
-    fc.property(objectText, (text) => {
-      const written = dumps(text)
-      expect(written).toMatch(/^[\n -~]+$/)
-      expect(dumps(written)).toBe(written)
-      expect(dumps(onOneLine(writeObject(readObject(text).spelled)))).toBe(written)
-    }),
-    SEEDED,
-  )
+test('what it writes is ASCII, and either spelling is written the same again', async () => {
+  await forAll(objectText, (text) => {
+    const written = dumps(text)
+    expect(written).toMatch(/^[\n -~]+$/)
+    expect(dumps(written)).toBe(written)
+    expect(dumps(onOneLine(writeObject(readObject(text).spelled)))).toBe(written)
+  })
 })
 
-test('agrees with JSON.parse on which edits break a text, and on the value of the rest', () => {
+test('agrees with JSON.parse on which edits break a text, and on the value of the rest', async () => {
   const object = fc.json({ maxDepth: 3 }).map((value) => `{"v":${value}}`)
   const edit = fc.constantFrom('', ...'{}[]",:\\ -.e0')
-  fc.assert(
-    fc.property(object, fc.nat(), edit, (whole, place, replacement) => {
+  await forAll(
+    fc.tuple(object, fc.nat(), edit),
+    ([whole, place, replacement]) => {
       const at = place % whole.length
       const text = whole.slice(0, at) + replacement + whole.slice(at + 1)
       let value
@@ -113,7 +109,7 @@ test('agrees with JSON.parse on which edits break a text, and on the value of th
         return
       }
       expect(JSON.parse(writeObject(readObject(text).spelled))).toEqual(value)
-    }),
-    { ...SEEDED, numRuns: 1000 },
+    },
+    1000,
   )
 })

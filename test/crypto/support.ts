@@ -1,8 +1,6 @@
 import fc from 'fast-check'
 import { expect } from 'vitest'
 
-export const SEEDED = { seed: 20_260_105, numRuns: 300 }
-
 export function refusal(reason, code = 'invalid_message') {
   return expect.objectContaining({ code, message: expect.stringMatching(reason) })
 }

@@ -21,8 +21,13 @@ export function installServers() {
 
 /** Installs those of `packages` whose program is missing, and says so. */
 export async function installPrograms(packages) {
-  const missing = Object.keys(packages).filter((name) => !findProgram(name))
-  if (missing.length === 0) return
+  const missing = Object.entries(packages).filter(([name]) => !findProgram(name))
+  if (missing.length > 0) await installPackages(Object.fromEntries(missing))
+}
+
+/** Installs all of `packages`, and says so. */
+export async function installPackages(packages) {
+  const missing = Object.keys(packages)
   const manager = findProgram('apt-get') ? 'apt' : findProgram('brew') && 'brew'
   if (!manager)
     throw new Error(`Install ${missing.join(' and ')}: there is neither apt nor Homebrew to do it.`)
