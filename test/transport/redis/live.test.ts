@@ -149,8 +149,8 @@ test('listen notices a silent link, subscribes again and warns of missed message
   const listener = await listening(['listen', 'a', ...flags], { url: proxy.url })
   proxy.swallow()
   await listener.says('may have been missed')
-  await redisClient(url).publish('a', 'after')
-  await listener.says('"text":"after"')
+  const other = redisClient(url)
+  await until(async () => (await other.publish('a', 'after')) && listener.stdout.includes('"text":"after"'))
 })
 
 test('a message beyond what Redis takes fails, and does not hang', async () => {

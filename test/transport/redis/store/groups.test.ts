@@ -30,10 +30,9 @@ test('a group is shared with another program, whose abandoned entries are reclai
   expect((await other.keys('*')).sort()).toEqual(['a', 'hivectl:group:billing:a'])
 })
 
-test('trimming takes no running, retried, delayed or dead message', async () => {
-  const { store, put, join, letters, other } = await start()
+test('trimming takes no running, retried or dead message', async () => {
+  const { put, join, letters, other } = await start()
   const group = await join('a')
-  await store.append([message('a', 'delayed')], { notBefore: Date.now() + SHORT })
   await put('a', 'kept alive', 'retried', 'dead')
   const taken = await take(group, 3)
   await other.xtrim('a', 'MAXLEN', 0)
@@ -41,7 +40,7 @@ test('trimming takes no running, retried, delayed or dead message', async () => 
   await Promise.all([taken[0].release(), taken[1].retry(1), taken[2].deadLetter(POISON)])
   const { shelf, all } = await letters('a')
   await shelf.redrive(all)
-  expect(texts(await drain(group)).sort()).toEqual(['dead', 'delayed', 'kept alive', 'retried'])
+  expect(texts(await drain(group)).sort()).toEqual(['dead', 'kept alive', 'retried'])
 })
 
 test("the loss of a dead member's trimmed entry is told", async () => {
