@@ -1,4 +1,4 @@
-// The record format: one message as one line of JSON. See docs/records.md.
+// The record format: one message as one line of JSON. See docs/messages.md.
 import { HiveError } from '../errors.js'
 import { parseTime } from '../units/time.js'
 import { type HeadersInput, toHeaders } from './headers.js'
