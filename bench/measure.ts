@@ -1,5 +1,5 @@
 // A case exports a function that resolves to rows: { work, value, unit?, atMost? | atLeast?, detail? }.
-import { closeSync, openSync, readFileSync, writeSync } from 'node:fs'
+import { closeSync, createReadStream, openSync, readFileSync, writeSync } from 'node:fs'
 import { join } from 'node:path'
 import { BIN, cleanEnv } from '../test/support/cli.js'
 import { ROOT, tempFile } from '../test/support/files.js'
@@ -86,4 +86,12 @@ export function linesFile(count, line = (index) => `${payload(index)}\n`) {
 
 export function checkArrived(actual, expected) {
   if (actual !== expected) throw new Error(`${actual} of ${expected} messages arrived`)
+}
+
+export async function countLines(path) {
+  let count = 0
+  for await (const chunk of createReadStream(path)) {
+    for (let at = chunk.indexOf(10); at !== -1; at = chunk.indexOf(10, at + 1)) count++
+  }
+  return count
 }

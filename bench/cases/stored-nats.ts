@@ -1,0 +1,43 @@
+import { tempFile } from '../../test/support/files.js'
+import { startBenchStream } from '../jetstream.js'
+import { checkArrived, countLines, linesFile, MILLION, paired, timedBare, timedHivectl } from '../measure.js'
+
+export default async function () {
+  const { url, storing } = await startBenchStream()
+  const [stdin, stdout] = [linesFile(MILLION), tempFile('replayed')]
+  const publish = await paired(
+    1,
+    storing(MILLION, () =>
+      timedHivectl(['publish', 'bench', '--lines', '--persistent', '--url', url], { stdin }),
+    ),
+    storing(MILLION, () => timedBare('jetstream-publish.js', [url, 'bench'], { stdin })),
+  )
+  const replay = await paired(
+    3,
+    async () => {
+      const run = await timedHivectl(['replay', 'bench', '--url', url], { stdout })
+      checkArrived(await countLines(stdout), MILLION)
+      return run
+    },
+    async () => {
+      const run = await timedBare('jetstream-read.js', [url, 'BENCH'])
+      checkArrived(Number(run.stdout), MILLION)
+      return run
+    },
+  )
+  return [
+    {
+      work: 'a million lines to JetStream: time over js.publish in windows',
+      value: publish.ratio,
+      atMost: 0.25,
+      detail: publish.detail,
+    },
+    {
+      work: 'replay to JSONL: rate over a bare ordered consumer',
+      value: 1 / replay.ratio,
+      atLeast: 0.6,
+      detail: replay.detail,
+    },
+    { work: 'replay of a million: peak memory', value: replay.megabytes, unit: ' MB', atMost: 200 },
+  ]
+}
