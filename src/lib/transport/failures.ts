@@ -1,5 +1,5 @@
 // Failures that every transport shares, so that they read the same on every broker.
-import { HiveError, messageOf, systemCode } from '../errors.js'
+import { HiveError, hasCode, messageOf, systemCode } from '../errors.js'
 import { formatCount } from '../units/count.js'
 import { formatDuration } from '../units/duration.js'
 
@@ -33,6 +33,11 @@ export function connectFailure(label: string, cause: unknown): HiveError {
 /** True for a failure to connect that is worth another attempt at once. */
 export function wasReset(error: unknown): boolean {
   return RESETS.includes(systemCode(error) ?? '')
+}
+
+/** True for a failed call that may work once the broker is back. */
+export function isTransient(error: unknown): boolean {
+  return hasCode(error, 'disconnected', 'timeout')
 }
 
 /** Stands in for a peer that closed the socket in mid-handshake, which raises no error of its own. */

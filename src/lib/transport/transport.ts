@@ -51,7 +51,11 @@ export interface Subscription {
 
 /** A change that the user should hear of. `reconnected` comes once subscriptions are confirmed again. */
 export type TransportNotice =
-  { type: 'disconnected'; reason: string } | { type: 'reconnected' } | { type: 'warning'; message: string }
+  | { type: 'disconnected'; reason: string }
+  | { type: 'reconnected' }
+  /** The connection will not come back. Calls and receivers fail too, so this needs no telling. */
+  | { type: 'gave_up'; error: HiveError }
+  | { type: 'warning'; message: string }
 
 /** How to reach a broker. Durations are milliseconds. */
 export interface TransportOptions {

@@ -45,6 +45,7 @@ export function linkContract(startBroker) {
     await broker.kill()
     await until(() => inbox.failures.length > 0)
     expect(inbox.failures[0].code).toBe('disconnected')
+    expect(transport.notices.at(-1)).toEqual({ type: 'gave_up', error: inbox.failures[0] })
     await expect(transport.publish([message('a')])).rejects.toMatchObject({ code: 'disconnected' })
   })
 

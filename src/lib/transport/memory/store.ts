@@ -53,10 +53,9 @@ export class MemoryStore implements Store {
     const queue = broadcast
       ? new MemoryQueue(this.#broker.log, pattern, options)
       : this.#queue(pattern, options)
-    const handled = broadcast ? new Map<string, number>() : this.#broker.handled
     return {
       ackWait: queue.ackWait,
-      handled: dedupeWindow === undefined ? undefined : handledIds(handled, name, dedupeWindow),
+      handled: dedupeWindow === undefined ? undefined : handledIds(this.#broker.handled, name, dedupeWindow),
       fetch: async (max, signal) =>
         (await this.#claim(queue, max, signal)).map((job) => this.#deliver(job, queue, pattern, options)),
       isDrained: async () => queue.isEmpty,

@@ -109,5 +109,6 @@ export class NatsLink {
   #lose(error: HiveError, final: boolean): void {
     this.#down = error
     for (const watcher of this.#watchers) watcher.lost?.(error, final)
+    if (final) this.settings.notify({ type: 'gave_up', error })
   }
 }

@@ -155,6 +155,7 @@ export class RedisLink {
     const slots = [...this.#slots]
     this.#end(error)
     for (const slot of slots) slot.fail?.(error)
+    this.settings.notify({ type: 'gave_up', error })
   }
 
   #end(error: HiveError): void {

@@ -71,6 +71,7 @@ export class HubTransport implements Transport {
     } catch (error) {
       if (!(error instanceof HiveError)) throw error
       for (const route of this.#routes) this.#fail(route, error)
+      notify({ type: 'gave_up', error })
     }
   }
 
