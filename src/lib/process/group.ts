@@ -1,3 +1,10 @@
+import { after } from '../timing.js'
+
+/** How long a group has between SIGTERM and SIGKILL. */
+const KILL_AFTER = 2000
+
+const supervised = new Set<number | undefined>()
+
 /** Signals a detached child and all that it started. Returns false when none of them is left. */
 export function signalGroup(pid: number | undefined, signal: NodeJS.Signals | 0): boolean {
   if (pid === undefined) return false
@@ -6,4 +13,30 @@ export function signalGroup(pid: number | undefined, signal: NodeJS.Signals | 0)
   } catch {
     return false
   }
+}
+
+/**
+ * Ends a detached child's group when `signal` aborts or this process exits. Call the result once the child
+ * has ended: after an abort, that kills what is left of its group.
+ */
+export function superviseGroup(pid: number | undefined, signal?: AbortSignal): () => void {
+  let cancelKill: (() => void) | undefined
+  const end = (): void => {
+    signalGroup(pid, 'SIGTERM')
+    cancelKill = after(KILL_AFTER, () => signalGroup(pid, 'SIGKILL'))
+  }
+  if (supervised.size === 0) process.on('exit', killSupervised)
+  supervised.add(pid)
+  signal?.addEventListener('abort', end)
+  return () => {
+    signal?.removeEventListener('abort', end)
+    cancelKill?.()
+    if (signal?.aborted) signalGroup(pid, 'SIGKILL')
+    supervised.delete(pid)
+    if (supervised.size === 0) process.off('exit', killSupervised)
+  }
+}
+
+function killSupervised(): void {
+  for (const pid of supervised) signalGroup(pid, 'SIGKILL')
 }
