@@ -11,6 +11,7 @@ import { checkName, checkTopic, TopicPattern } from '../message/topic.js'
 export class MessagePath {
   readonly dialect: Dialect
   readonly #sealer: Sealer | undefined
+  readonly #tenant: string | undefined
   readonly #tenantPrefix: string
   #checkedTopic: string | undefined
 
@@ -25,6 +26,7 @@ export class MessagePath {
   private constructor(dialect: Dialect, sealer: Sealer | undefined, tenant: string | undefined) {
     this.dialect = dialect
     this.#sealer = sealer
+    this.#tenant = tenant
     this.#tenantPrefix = tenant === undefined ? '' : `${tenant}${dialect.separator}`
   }
 
@@ -38,6 +40,17 @@ export class MessagePath {
   /** A topic from a recording, moved under the tenant unless it is there already. */
   confine(wireTopic: string): string {
     return wireTopic.startsWith(this.#tenantPrefix) ? wireTopic : this.#tenantPrefix + wireTopic
+  }
+
+  /** The reverse of `pattern`, for a message that cannot be opened. */
+  userTopic(wireTopic: string): string {
+    return wireTopic.slice(this.#tenantPrefix.length)
+  }
+
+  /** What the broker calls the user's group. No name holds an @, so no two tenants' groups meet. */
+  group(name: string): string {
+    checkName('group', name)
+    return this.#tenant === undefined ? name : `${name}@${this.#tenant}`
   }
 
   outbound(message: PlainMessage): WireMessage {
@@ -85,7 +98,7 @@ export class MessagePath {
 
   #unwrap(wire: ReceivedMessage, wireTopic: string, opened: Uint8Array): OpenedMessage {
     const { topic, payload, headers, meta } = this.dialect.unwrap({
-      topic: wireTopic.slice(this.#tenantPrefix.length),
+      topic: this.userTopic(wireTopic),
       payload: opened,
       headers: wire.headers,
     })

@@ -1,0 +1,24 @@
+import { HiveError } from '../errors.js'
+import { CommandFailure, type CommandLine, runHandlerCommand } from '../process/handler-command.js'
+import { FatalError, type Handler, PoisonError } from './handler.js'
+
+/** EX_DATAERR of sysexits.h: the input was wrong, so another attempt is no use. */
+export const POISON_EXIT = 65
+
+/** Runs a command for each message. Its stdout answers a request, and otherwise goes to `onOutput`. */
+export function commandHandler(
+  command: CommandLine,
+  onOutput: (chunk: Uint8Array) => Promise<void>,
+): Handler {
+  return async ({ message, id, attempt, signal }) => {
+    const env = { HIVECTL_ID: id, HIVECTL_ATTEMPT: String(attempt) }
+    try {
+      const options = { env, signal, onOutput: message.wire.replyTo ? undefined : onOutput }
+      return { payload: await runHandlerCommand(command, message, options) }
+    } catch (error) {
+      if (error instanceof HiveError) throw new FatalError(error)
+      const isPoison = error instanceof CommandFailure && error.exitCode === POISON_EXIT
+      throw isPoison ? new PoisonError(error.message, { cause: error }) : error
+    }
+  }
+}
