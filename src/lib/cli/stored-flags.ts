@@ -17,3 +17,11 @@ export const untilFlag = Flags.custom<Position>({
 
 /** Epoch milliseconds. */
 export const timeFlag = Flags.custom<number>({ helpValue: '<time>', parse: async (text) => parseTime(text) })
+
+/** For commands that store where they can: true with `--persistent`, false with `--live`, and otherwise open. */
+export function persistenceOf(flags: {
+  persistent?: boolean | undefined
+  live?: boolean | undefined
+}): boolean | undefined {
+  return flags.live ? false : flags.persistent || undefined
+}

@@ -1,0 +1,108 @@
+import type { Connection } from '../bus/connection.js'
+import { whenEnded } from '../bus/ending.js'
+import { sendWire, storeWire } from '../bus/publish.js'
+import { hasCode, messageOf } from '../errors.js'
+import { ID_HEADER } from '../message/headers.js'
+import type { PlainMessage } from '../message/message.js'
+import { checkTopic } from '../message/topic.js'
+import { sleep } from '../timing.js'
+import { isTransient } from '../transport/failures.js'
+import type { Schedule } from './schedule.js'
+import { type Tick, ticks } from './ticks.js'
+
+const RETRY_PAUSE = 200
+
+export interface Emitted extends PlainMessage {
+  time: number
+  seq: string | undefined
+  /** Another clock stored this tick first. */
+  duplicate: boolean
+}
+
+/** Sends a topic's ticks. Each has an id that all clocks agree on, so a store keeps it once. */
+export class Clock {
+  readonly isStored: boolean
+  readonly #connection: Connection
+  readonly #topic: string
+
+  /** `persistent` true insists on storing ticks and false on live ones. Default: stored, if the topic can be. */
+  static async open(connection: Connection, topic: string, persistent?: boolean): Promise<Clock> {
+    checkTopic(topic, connection.path.dialect.separator)
+    const isStored = persistent !== false && (await canStore(connection, topic, persistent === true))
+    if (!isStored) {
+      const message =
+        'Ticks are live: only those who listen at the time get them, and from every clock that runs'
+      connection.notify({ type: 'warning', message })
+    }
+    return new Clock(connection, topic, isStored)
+  }
+
+  private constructor(connection: Connection, topic: string, isStored: boolean) {
+    this.#connection = connection
+    this.#topic = topic
+    this.isStored = isStored
+  }
+
+  /** Yields each tick once the broker has it. It rides out outages, and ends with `signal` or the connection. */
+  async *run(schedule: Schedule, signal: AbortSignal): AsyncGenerator<Emitted> {
+    const ended = new AbortController()
+    let failure: Error | undefined
+    const unwatch = whenEnded(this.#connection, (error) => {
+      failure ??= error
+      ended.abort()
+    })
+    const stop = AbortSignal.any([signal, ended.signal])
+    try {
+      for await (const tick of ticks(schedule, stop)) {
+        const emitted = await this.#emit(tick, stop)
+        if (emitted) yield emitted
+      }
+    } finally {
+      unwatch()
+    }
+    if (failure) throw failure
+  }
+
+  async #emit({ time, expires }: Tick, stop: AbortSignal): Promise<Emitted | undefined> {
+    const connection = this.#connection
+    const iso = new Date(time).toISOString()
+    const message = this.#messageAt(iso)
+    const wire = connection.path.outbound(message)
+    while (true) {
+      try {
+        if (!this.isStored) await sendWire(connection, wire)
+        const receipt = this.isStored ? await storeWire(connection, wire) : undefined
+        return { ...message, time, seq: receipt?.seq, duplicate: receipt?.duplicate ?? false }
+      } catch (error) {
+        if (!isTransient(error)) throw error
+        await sleep(Math.min(RETRY_PAUSE, expires - Date.now() + 1), stop)
+        if (stop.aborted) return undefined
+        if (Date.now() < expires) continue
+        connection.notify({ type: 'warning', message: `Skipped the tick of ${iso}: ${messageOf(error)}` })
+        return undefined
+      }
+    }
+  }
+
+  #messageAt(iso: string): PlainMessage {
+    const { path, transport } = this.#connection
+    // A stream remembers ids across its topics, so the id names the topic.
+    const id = `${path.pattern(this.#topic).text}@${iso}`
+    const headers = transport.capabilities.headers ? { [ID_HEADER]: [id] } : undefined
+    return { topic: this.#topic, payload: Buffer.from(JSON.stringify({ time: iso })), headers }
+  }
+}
+
+async function canStore(connection: Connection, topic: string, isRequired: boolean): Promise<boolean> {
+  try {
+    const reader = await (await connection.store()).read(connection.path.pattern(topic), { from: 'new' })
+    await reader.close()
+    return true
+  } catch (error) {
+    // A user who may only publish cannot look, and hears at the first tick if no stream takes it.
+    if (hasCode(error, 'denied')) return true
+    if (isRequired || !hasCode(error, 'unsupported', 'not_found')) throw error
+    connection.notify({ type: 'warning', message: error.message })
+    return false
+  }
+}
