@@ -21,8 +21,8 @@ export async function startStore(harness) {
   return { broker, ...(await clientOf(broker)) }
 }
 
-export async function clientOf(broker) {
-  const transport = await transportTo(broker.url)
+export async function clientOf(broker, options) {
+  const transport = await transportTo(broker.url, options)
   const store = await need(transport, 'store')({ autoCreate: true })
   return {
     transport,

@@ -6,7 +6,7 @@ import { formatDuration } from '../../../units/duration.js'
 import type { GroupOptions } from '../../store.js'
 import type { JetStreamApi } from '../api.js'
 import { subjectFor } from '../messages.js'
-import { groupStreams, NANOS_PER_MILLI } from './layout.js'
+import { groupStreams, NANOS_PER_MILLI, ownerOf } from './layout.js'
 import { filtersOf, nameConsumer } from './naming.js'
 import { filterFor, findStreams, parseSequence, partsIn } from './streams.js'
 
@@ -30,7 +30,7 @@ interface Survey {
   consumer: ConsumerInfo | undefined
   queue: ConsumerInfo | undefined
   /** In the order to create them. */
-  missing: { what: string; create(): Promise<unknown> }[]
+  missing: { what: string; create(): Promise<unknown>; stream?: string }[]
   warnings: string[]
 }
 
@@ -49,6 +49,7 @@ export async function bind(
   }
   const streams = await findStreams(api, pattern)
   const start = startOf(options, streams)
+  const created: string[] = []
   for (let round = 1; ; round++) {
     const surveys = await Promise.all(
       streams.map(({ config }) => survey(api, config, subject, options, start)),
@@ -59,10 +60,16 @@ export async function bind(
     const hint = `Declare the consumer with dead_letter: true, and run \`hivectl provision apply\`.`
     if (!autoCreate || round > ROUNDS) throw new HiveError('not_found', lack, { hint })
     try {
-      for (const { create } of missing) await create()
+      for (const { create, stream } of missing) {
+        await create()
+        if (stream) created.push(stream)
+      }
     } catch (error) {
       if (hasCode(error, 'denied')) throw new HiveError('denied', `${lack}; ${error.message}`, { hint })
-      if (!hasCode(error, 'refused') || round === ROUNDS) throw error
+      if (!hasCode(error, 'refused')) throw error
+      if (round < ROUNDS) continue
+      await discard(api, created)
+      throw error
     }
   }
 }
@@ -99,6 +106,7 @@ async function survey(
     if (!existing) {
       found.missing.push({
         what: `stream ${ownName}`,
+        stream: ownName,
         create: () => api.call(`STREAM.CREATE.${ownName}`, own.config),
       })
     } else if (age && age !== existing.config.max_age) {
@@ -128,6 +136,15 @@ async function complete(api: JetStreamApi, found: Survey, options: GroupOptions)
       })
     : found.consumer
   return { name, consumer, queue: found.queue } as Binding
+}
+
+/** Removes the streams made for a group that turned out to be impossible, unless a member uses them after all. */
+async function discard(api: JetStreamApi, names: string[]): Promise<void> {
+  for (const name of names) {
+    const { stream, consumer } = ownerOf(name) ?? {}
+    const isUsed = await api.find(`CONSUMER.INFO.${stream}.${consumer}`)
+    if (!isUsed) await api.call(`STREAM.DELETE.${name}`).catch(() => {})
+  }
 }
 
 function createConsumer(

@@ -72,11 +72,13 @@ export class Puller {
     const { max_batch, max_expires, max_bytes } = this.#target.limits ?? {}
     // While other members' requests wait, the server turns away one that would not wait in line.
     const batch = this.#isCrowded ? 1 : Math.min(count, max_batch || count)
+    const bytes = MOST_BYTES + (link.client.info?.max_payload ?? 0)
     const request = {
       batch,
       no_wait: !this.#isCrowded,
       expires: Math.min(wait * NANOS_PER_MILLI, max_expires || Infinity),
-      max_bytes: max_bytes || MOST_BYTES + (link.client.info?.max_payload ?? 0),
+      // A lower bound than one message would never be met, and a request need not give any.
+      max_bytes: bytes <= (max_bytes || bytes) ? bytes : undefined,
     }
     link.client.publish(this.#subject, JSON.stringify(request), {
       reply: `${this.#inbox}.${++this.#requests}`,
