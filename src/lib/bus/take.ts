@@ -1,12 +1,10 @@
 import { HiveError } from '../errors.js'
-import type { OpenedMessage } from '../message/message.js'
 import { after } from '../timing.js'
 import { counted } from '../units/count.js'
 import { formatDuration } from '../units/duration.js'
-import type { MessageStream } from './listen.js'
 
-export interface TakeLimits {
-  filter?: ((message: OpenedMessage) => boolean) | undefined
+export interface TakeLimits<Item> {
+  filter?: ((message: Item) => boolean) | undefined
   count?: number | undefined
   timeout?: number | undefined
   signal?: AbortSignal | undefined
@@ -16,7 +14,10 @@ export interface TakeLimits {
  * A stream's matching messages until a limit is reached. Throws `timeout` when time runs out short of
  * `count`, or with no message at all, and `unmet` when `signal` ends it short of `count`.
  */
-export async function* take(stream: MessageStream, limits: TakeLimits): AsyncGenerator<OpenedMessage[]> {
+export async function* take<Item>(
+  stream: AsyncIterable<Item[]> & { close(): Promise<void> },
+  limits: TakeLimits<Item>,
+): AsyncGenerator<Item[]> {
   const { filter, count, timeout, signal } = limits
   const stop = (): void => void stream.close()
   let timedOut = false

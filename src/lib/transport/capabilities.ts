@@ -1,4 +1,5 @@
 import { HiveError } from '../errors.js'
+import type { Buckets } from './buckets.js'
 import type { Store } from './store.js'
 import type { Transport } from './transport.js'
 
@@ -10,6 +11,7 @@ export interface Capabilities {
   replies: boolean
   /** Live subscribers that share a topic's messages. */
   groups: boolean
+  buckets?: () => Promise<Buckets>
   /** Stored messages. With `autoCreate` false, the store creates nothing and names what is missing. */
   store?: (options: { autoCreate: boolean }) => Promise<Store>
 }
@@ -18,6 +20,7 @@ const MISSING: Record<keyof Capabilities, { what: string; hint: string }> = {
   binary: { what: 'binary payloads', hint: 'Send text, or run the hub with `hivectl serve hub`.' },
   headers: { what: 'headers', hint: 'Leave them out, or run the hub with `hivectl serve hub`.' },
   replies: { what: 'requests and replies', hint: 'Run the hub with `hivectl serve hub`.' },
+  buckets: { what: 'key-value buckets', hint: 'Use NATS with JetStream, or Redis.' },
   store: { what: 'stored messages', hint: 'Use NATS with JetStream, or Redis.' },
   groups: {
     what: 'groups for live messages',

@@ -1,5 +1,6 @@
 import { type Route, Router } from '../router.js'
 import type { Receiver } from '../transport.js'
+import type { MemoryBucket } from './buckets.js'
 import { MemoryLog } from './log.js'
 import type { MemoryQueue } from './queue.js'
 import { MemoryShelf } from './shelf.js'
@@ -15,6 +16,7 @@ export class MemoryBroker {
   readonly router = new Router<MemoryRoute>()
   readonly log = new MemoryLog()
   readonly shelf = new MemoryShelf()
+  readonly buckets = new Map<string, MemoryBucket>()
   /** By group name and pattern. */
   readonly queues = new Map<string, MemoryQueue>()
   /** When each handled id is forgotten, by group name and id. */

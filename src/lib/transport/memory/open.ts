@@ -12,6 +12,7 @@ import type {
   TransportSettings,
 } from '../transport.js'
 import { MemoryBroker, type MemoryRoute } from './broker.js'
+import { memoryBuckets } from './buckets.js'
 import { copyOf } from './log.js'
 import { MemoryStore } from './store.js'
 
@@ -34,6 +35,7 @@ class MemoryTransport implements Transport {
       headers: true,
       replies: true,
       groups: true,
+      buckets: async () => memoryBuckets(this.#broker.buckets, this.#closing.signal),
       store: async () => new MemoryStore(this.#broker, this.#closing.signal),
     }
   }

@@ -90,15 +90,18 @@ export class JetStreamApi {
   }
 
   /** A request to any subject that JetStream answers, such as that of an acknowledgement. */
-  async request(subject: string, payload: string): Promise<Msg> {
-    const { link } = this
-    link.checkUp()
+  request(subject: string, payload: string): Promise<Msg> {
+    const timeout = this.#seemsOff() ? DOUBTFUL_TIMEOUT : API_TIMEOUT
+    return this.attempt(subject, () => this.link.client.request(subject, payload, { timeout }))
+  }
+
+  /** Runs `send`, which makes a request to `subject`, and explains how it failed. */
+  async attempt<T>(subject: string, send: () => Promise<T>): Promise<T> {
+    this.link.checkUp()
     let unwatch = (): void => {}
-    return new Promise<Msg>((resolve, reject) => {
+    return new Promise<T>((resolve, reject) => {
       unwatch = this.watch(subject, reject)
-      link.client
-        .request(subject, payload, { timeout: this.#seemsOff() ? DOUBTFUL_TIMEOUT : API_TIMEOUT })
-        .then(resolve, (error: Error) => reject(this.#explain(error, subject)))
+      send().then(resolve, (error: Error) => reject(this.#explain(error, subject)))
     }).finally(() => unwatch())
   }
 
@@ -128,6 +131,7 @@ export class JetStreamApi {
   }
 
   #explain(error: Error, subject: string): HiveError {
+    if (error instanceof HiveError) return error
     const { link } = this
     const cause = error.cause ?? error
     if (cause instanceof PermissionViolationError) return link.explain(cause)

@@ -25,6 +25,7 @@ export class NatsTransport implements Transport {
       headers: true,
       replies: true,
       groups: true,
+      buckets: async () => (await import('./buckets/open.js')).openBuckets(link),
       store: async (options) => (await import('./store/open.js')).openStore(link, options),
     }
   }

@@ -28,6 +28,7 @@ export class RedisTransport implements Transport {
       headers: true,
       replies: true,
       groups: false,
+      buckets: async () => (await import('./buckets/open.js')).openBuckets(link),
       store: async ({ autoCreate }) => (await import('./store/open.js')).openStore(link, autoCreate),
     }
   }

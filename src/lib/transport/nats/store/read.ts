@@ -72,7 +72,7 @@ export async function read(
 }
 
 /** Goes on after the last message when the link or the consumer is lost. Only a follower waits without limit. */
-async function* readSpan(api: JetStreamApi, reading: Reading): AsyncGenerator<StoredMessage[]> {
+export async function* readSpan(api: JetStreamApi, reading: Reading): AsyncGenerator<StoredMessage[]> {
   const { pattern, earliest, latest, signal } = reading
   let { span } = reading
   let failingSince: number | undefined
