@@ -7,6 +7,7 @@ import { makeCertificates } from '../support/certificates.js'
 import { onEnd } from '../support/cleanup.js'
 import { tempFile, tempFolder } from '../support/files.js'
 import { freePort } from '../support/ports.js'
+import { startProxy } from '../support/proxy.js'
 import { until } from '../support/until.js'
 import { hubInProcess } from '../transport/hub/support.js'
 
@@ -128,4 +129,14 @@ describe('wait', () => {
     const { port } = await hubInProcess({ token: 't' })
     expect(codeOf(await checking(hive(port), { wait: 3_600_000 }))).toBe('auth')
   })
+})
+
+test('a broker that stalls after the handshake fails the round trip', async () => {
+  const proxy = await startProxy((await hubInProcess()).url)
+  const observer = { listening: proxy.swallow, detail() {}, notice() {} }
+  const choice = { url: proxy.url, connectTimeout: 3000 }
+  const { connectors } = await check(choice, { payload, timeout: 3_600_000 }, observer, {
+    HOME: tempFolder(),
+  })
+  expect(connectors[0].steps[3].error.message).toContain('did not confirm the probe')
 })

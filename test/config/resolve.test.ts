@@ -80,13 +80,13 @@ describe('connectors', () => {
       secret_file: keys, user: u, password: 1e3, creds: ../c, nkey: /n, tlsca: ca, tlscert: crt, tlskey: key,
       tlsfirst: true, inbox_prefix: _I, js_domain: d, connection_name: n, connect_timeout: 2,
       reconnect_wait: 5ms, max_reconnects: 3, ping_interval: 1m`)
-    const found = await resolve({ yaml, files: { 'app/keys': '\uFEFFk3 \r\n\r\nk4\r\n' }, maxReconnects: 0 })
+    const found = await resolve({ yaml, files: { 'app/keys': '\uFEFFk 3\r\n\r\nk4\r\n' }, maxReconnects: 0 })
     expect(found).toMatchObject({
       url: `${A},${B}`,
       dialect: 'eventhive',
       tenant: 'acme',
       autoCreate: false,
-      secrets: ['k1', '0123', 'k3 ', 'k4'],
+      secrets: ['k1', '0123', 'k 3', 'k4'],
       user: 'u',
       password: '1e3',
       creds: join(found.home, 'c'),
@@ -189,7 +189,13 @@ describe('secrets', () => {
     await expect(resolve(given)).rejects.toThrow(message)
   })
 
-  test("but eventhive's written '' is none", async () => {
+  test('a space beside a secret in a file is refused, not guessed at', async () => {
+    await expect(resolve({ secretFiles: [tempFile('k', 'a\n\nb \n')] })).rejects.toThrow(
+      /k:3: the secret starts or ends/,
+    )
+  })
+
+  test("eventhive's written '' is none", async () => {
     expect((await resolve({ yaml: one("pubsub_type: redis, secret: ''") })).secrets).toEqual([])
   })
 })

@@ -5,6 +5,8 @@ import { take } from '../bus/take.js'
 import { HiveError, hasCode } from '../errors.js'
 import type { OpenedMessage, WireMessage } from '../message/message.js'
 import { asBuffer } from '../message/payload.js'
+import { within } from '../timing.js'
+import { connectionLost } from '../transport/failures.js'
 import { formatDuration } from '../units/duration.js'
 import type { CheckObserver } from './report.js'
 
@@ -29,11 +31,11 @@ export async function roundTrip(
 ): Promise<OpenedMessage> {
   const { topic, payload, target = topic, until, timeout, signal } = trip
   const probe = payload && connection.path.outbound({ topic: target, payload })
-  const stream = await listen(connection, [topic])
+  const stream = await confirmed(connection, 'the subscription', listen(connection, [topic]))
   observer.listening(topic, connection.transport.label)
   if (probe) {
     observer.detail(`Publishing the probe to ${target}`)
-    await sendWire(connection, probe)
+    await confirmed(connection, 'the probe', sendWire(connection, probe))
   }
 
   let last: OpenedMessage | undefined
@@ -55,6 +57,18 @@ export async function roundTrip(
   }
   if (last) return last
   throw new HiveError('unmet', `stopped before any message on ${topic}`)
+}
+
+/** A broker that stalls after the handshake gets as long as the handshake had. */
+function confirmed<Result>(
+  { connector, transport }: Connection,
+  what: string,
+  work: Promise<Result>,
+): Promise<Result> {
+  const { connectTimeout: limit = Number.POSITIVE_INFINITY } = connector
+  return within(limit, work, () =>
+    connectionLost(transport.label, `it did not confirm ${what} in ${formatDuration(limit)}`),
+  )
 }
 
 function isProbe({ wire }: OpenedMessage, probe: WireMessage | undefined): boolean {

@@ -11,13 +11,20 @@ export async function givenSecrets(choice: ConnectorChoice, env: NodeJS.ProcessE
   return [env.HIVECTL_SECRET]
 }
 
-/** Each line that is not blank is one secret, exactly as written. */
+/** Each line that is not blank is one secret. Spaces around it may or may not be meant, and are refused. */
 export async function readSecretFiles(paths: readonly string[]): Promise<string[]> {
   const secrets: string[] = []
   for (const path of paths) {
-    const lines = (await readTextFile(path, 'secret file')).split('\n').filter((line) => line.trim())
-    if (lines.length === 0) throw empty(`the secret file ${path}`, 'leave it out')
-    secrets.push(...lines)
+    const lines = (await readTextFile(path, 'secret file')).split('\n')
+    const padded = lines.findIndex((line) => line.trim() && line.trim() !== line)
+    if (padded !== -1) {
+      throw new HiveError('input', `${path}:${padded + 1}: the secret starts or ends with a space`, {
+        hint: 'Remove it. If it is part of the secret, use HIVECTL_SECRET.',
+      })
+    }
+    const found = lines.filter((line) => line.trim())
+    if (found.length === 0) throw empty(`the secret file ${path}`, 'leave it out')
+    secrets.push(...found)
   }
   return secrets
 }

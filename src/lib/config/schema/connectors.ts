@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { DIALECT_NAMES } from '../../dialect/load.js'
 import { checkName } from '../../message/topic.js'
 import { parseAddress } from '../../transport/address.js'

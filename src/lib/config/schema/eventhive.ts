@@ -1,5 +1,5 @@
 // What eventhive's own config files hold.
-import { z } from 'zod'
+import * as z from 'zod'
 import { duration } from './units.js'
 
 export const eventhive = z

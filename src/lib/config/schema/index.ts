@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { connectors } from './connectors.js'
 import { eventhive } from './eventhive.js'
 import { servers } from './servers.js'

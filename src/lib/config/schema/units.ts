@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { HiveError } from '../../errors.js'
 import { parseDuration } from '../../units/duration.js'
 import { parseSize } from '../../units/size.js'
