@@ -40,9 +40,9 @@ export function toMessage({ key, id, fields }: Entry): StoredMessage {
   }
 }
 
-/** Names an entry across streams. No topic holds a space. */
+/** Names an entry across streams. */
 export function deliveryKey({ key, id }: Entry): string {
-  return `${key} ${id}`
+  return `${key}:${id}`
 }
 
 /** The time before which groups must not get the entry, or 0. */
