@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events'
 import type { Connector } from '../config/connector.js'
-import type { Config } from '../config/load.js'
+import { type Config, declaresTopology } from '../config/load.js'
 import { hasCode } from '../errors.js'
 import type { OpenedMessage, ReceivedMessage } from '../message/message.js'
 import { need } from '../transport/capabilities.js'
@@ -57,9 +57,9 @@ export class Connection {
     return this.#closing.signal
   }
 
-  /** The broker's stored mode. Fails with `unsupported` when it has none. */
+  /** The broker's stored mode, with what the config declares in place. Fails with `unsupported` when it has none. */
   async store(): Promise<Store> {
-    this.#store ??= need(this.transport, 'store')({ autoCreate: this.connector.autoCreate ?? true })
+    this.#store ??= this.#openStore()
     return this.#store.catch((error: unknown) => {
       this.#store = undefined
       throw error
@@ -96,6 +96,16 @@ export class Connection {
   async close(): Promise<void> {
     this.#closing.abort()
     await this.transport.close()
+  }
+
+  async #openStore(): Promise<Store> {
+    const open = need(this.transport, 'store')
+    const autoCreate = this.connector.autoCreate ?? true
+    if (declaresTopology(this.config)) {
+      const { prepareDeclared } = await import('../provision/first-use.js')
+      await prepareDeclared(this, this.config.value, autoCreate)
+    }
+    return open({ autoCreate })
   }
 }
 

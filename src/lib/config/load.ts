@@ -18,10 +18,22 @@ export async function loadConfig(
   env: NodeJS.ProcessEnv = process.env,
   options: LoadOptions = {},
 ): Promise<Config | undefined> {
-  const path =
-    choice.config ??
-    (env.HIVECTL_CONFIG || env.EVENTHIVE_CONFIG || CONFIG_NAMES.find((name) => existsSync(name)))
+  const path = configPath(choice, env)
   if (path === undefined) return undefined
   const { readConfig } = await import('./read.js')
   return readConfig(path, choice, env, options)
+}
+
+export function configPath(
+  { config }: Pick<ConnectorChoice, 'config'>,
+  env: NodeJS.ProcessEnv = process.env,
+): string | undefined {
+  return (
+    config ?? (env.HIVECTL_CONFIG || env.EVENTHIVE_CONFIG || CONFIG_NAMES.find((name) => existsSync(name)))
+  )
+}
+
+/** True when the file has a section that declares streams, queues or buckets. */
+export function declaresTopology(config: Config | undefined): config is Config {
+  return Boolean(config?.value.streams ?? config?.value.queues ?? config?.value.buckets)
 }

@@ -109,7 +109,12 @@ function* outside(key: string, filter: string, stream: StreamSpec): Iterable<Fin
   yield [key, message, "Correct the filter, or add it to the stream's subjects."]
 }
 
-function* inDelivery({ settings, deadLetter }: GroupSpec): Iterable<Finding> {
+function* inDelivery({
+  settings,
+  deadLetter,
+  deadLetterRetention,
+  dedupeWindow,
+}: GroupSpec): Iterable<Finding> {
   const { backoff = [], ack_wait, max_deliver = -1, deliver_policy, ack_policy = 'explicit' } = settings
   const [first] = backoff
   if (first !== undefined && ack_wait !== undefined && ack_wait !== first) {
@@ -127,6 +132,9 @@ function* inDelivery({ settings, deadLetter }: GroupSpec): Iterable<Finding> {
     if ((deliver_policy === policy) === (settings[key] !== undefined)) continue
     const message = `${key} and \`deliver_policy: ${policy}\` go together`
     yield [deliver_policy === policy ? 'deliver_policy' : key, message, 'Set both, or neither.']
+  }
+  if (!deadLetter && (deadLetterRetention ?? dedupeWindow) !== undefined) {
+    yield ['dead_letter', 'dead_letter_retention and dedupe_window need `dead_letter: true`', 'Add it.']
   }
   if (deadLetter && ack_policy !== 'explicit') {
     yield ['ack_policy', 'dead letters need `ack_policy: explicit`', 'Leave ack_policy out.']
@@ -153,6 +161,7 @@ function* onWorkQueue(group: GroupSpec, stream: StreamSpec): Iterable<Finding> {
   }
 }
 
-function overlap(these: readonly string[], those: readonly string[]): boolean {
+/** True when some topic matches a pattern of each list. */
+export function overlap(these: readonly string[], those: readonly string[]): boolean {
   return these.some((one) => those.some((other) => new TopicPattern(one).overlaps(new TopicPattern(other))))
 }

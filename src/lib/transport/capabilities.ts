@@ -1,4 +1,5 @@
 import { HiveError } from '../errors.js'
+import type { Admin } from './admin.js'
 import type { Buckets } from './buckets.js'
 import type { Store } from './store.js'
 import type { Transport } from './transport.js'
@@ -14,6 +15,8 @@ export interface Capabilities {
   buckets?: () => Promise<Buckets>
   /** Stored messages. With `autoCreate` false, the store creates nothing and names what is missing. */
   store?: (options: { autoCreate: boolean }) => Promise<Store>
+  /** Listing, creating, changing and deleting streams, groups and buckets. */
+  admin?: () => Promise<Admin>
 }
 
 const MISSING: Record<keyof Capabilities, { what: string; hint: string }> = {
@@ -22,6 +25,10 @@ const MISSING: Record<keyof Capabilities, { what: string; hint: string }> = {
   replies: { what: 'requests and replies', hint: 'Run the hub with `hivectl serve hub`.' },
   buckets: { what: 'key-value buckets', hint: 'Use NATS with JetStream, or Redis.' },
   store: { what: 'stored messages', hint: 'Use NATS with JetStream, or Redis.' },
+  admin: {
+    what: 'managing streams',
+    hint: 'Use NATS with JetStream, or Redis: give its address with --url.',
+  },
   groups: {
     what: 'groups for live messages',
     hint: 'Use `hivectl work`, whose groups share stored messages, or leave the group out.',

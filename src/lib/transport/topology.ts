@@ -19,6 +19,9 @@ export interface GroupSpec {
   settings: GroupSettings
   /** Also declares what a worker keeps beside the group for its dead letters. */
   deadLetter?: boolean
+  /** With `deadLetter`: how long dead letters are kept, and how long handled ids are remembered. */
+  deadLetterRetention?: number | undefined
+  dedupeWindow?: number | undefined
 }
 
 export interface BucketSpec {
@@ -123,6 +126,9 @@ export interface BucketSettings {
   placement?: Placement
 }
 
+/** The name of a stream or a group, by JetStream's rule. */
+export const BROKER_NAME = /^[^\s.*>/\\\p{Cc}]{1,255}$/u
+
 /** The settings that hold a duration, or a list of them. */
 export const DURATION_SETTINGS: ReadonlySet<string> = new Set([
   'max_age',
@@ -145,4 +151,10 @@ export function subjectsOf({ name, settings }: Pick<StreamSpec, 'name' | 'settin
 /** A group's filters, however they are spelled. With none, it takes the whole stream. */
 export function filtersOf(settings: GroupSettings): string[] {
   return settings.filter_subject ? [settings.filter_subject] : (settings.filter_subjects ?? [])
+}
+
+/** True for a value that a broker does not tell from an absent one. */
+export function isUnset(setting: string, value: unknown): boolean {
+  if (typeof value === 'object' && value !== null) return Object.keys(value).length === 0
+  return !value || (setting === 'compression' && value === 'none')
 }

@@ -1,4 +1,6 @@
 import * as z from 'zod'
+import { checkDeclarations } from '../../provision/declarations/check.js'
+import { topologySections } from '../../provision/declarations/sections.js'
 import { connectors } from './connectors.js'
 import { eventhive } from './eventhive.js'
 import { servers } from './servers.js'
@@ -9,7 +11,9 @@ export const configSchema = z
     connectors: connectors.optional(),
     servers: servers.optional(),
     eventhive: eventhive.optional(),
+    ...topologySections,
   })
+  .superRefine(checkDeclarations)
   .describe('A hivectl config file')
 
 export type ConfigSections = z.output<typeof configSchema>

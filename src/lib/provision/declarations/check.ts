@@ -1,9 +1,9 @@
-import type { z } from 'zod'
-import { subjectsOf } from '../../transport/topology.js'
+import type * as z from 'zod'
+import { BROKER_NAME, subjectsOf } from '../../transport/topology.js'
 import { findMistakes } from '../mistakes.js'
 import { declaredStreams, expandTopology } from './expand.js'
 import type { Declarations } from './sections.js'
-import { brokerName, topic } from './values.js'
+import { topic } from './values.js'
 
 /** A refinement for the config's schema: reports each mistake that spans keys at the key to change. */
 export function checkDeclarations(declarations: Declarations, context: z.RefinementCtx): void {
@@ -13,7 +13,7 @@ export function checkDeclarations(declarations: Declarations, context: z.Refinem
   const topology = expandTopology(declarations)
 
   // Only `naming` can have made a name or a topic invalid, since the rest was checked key by key.
-  if (topology.streams.some(({ name }) => !brokerName.safeParse(name).success)) {
+  if (topology.streams.some(({ name }) => !BROKER_NAME.test(name))) {
     report(['naming'], 'makes invalid stream names', 'Leave spaces, dots, *, > and slashes out of them.')
   } else if (topology.streams.flatMap(subjectsOf).some((subject) => !topic.safeParse(subject).success)) {
     report(['naming'], 'makes invalid topics', 'Put a name on each side of every dot, and no space.')

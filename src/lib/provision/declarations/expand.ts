@@ -58,10 +58,21 @@ function streamSpec(name: string, { consumers = {}, ...own }: Stream, defaults: 
     settings.duplicate_window = Math.min(settings.duplicate_window, own.max_age)
   }
   const groups = Object.entries(consumers).map(([name, group]): GroupSpec => {
-    const { dead_letter = false, ...settings } = { ...canonical(groupDefaults), ...canonical(group) }
+    const {
+      dead_letter = false,
+      dead_letter_retention,
+      dedupe_window,
+      ...settings
+    } = { ...canonical(groupDefaults), ...canonical(group) }
     // The first delay is the acknowledgement wait, so a default for that does not apply.
     if (group.backoff?.length && group.ack_wait === undefined) delete settings.ack_wait
-    return { name, settings, deadLetter: dead_letter }
+    return {
+      name,
+      settings,
+      deadLetter: dead_letter,
+      deadLetterRetention: dead_letter_retention,
+      dedupeWindow: dedupe_window,
+    }
   })
   return { name, settings, groups }
 }

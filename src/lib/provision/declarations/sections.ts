@@ -1,8 +1,13 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { bucketFields, groupFields, sharedStreamFields, streamFields } from './settings.js'
-import { brokerName, tokenName } from './values.js'
+import { brokerName, duration, tokenName } from './values.js'
 
-const group = settings({ ...groupFields, dead_letter: z.boolean() })
+const group = settings({
+  ...groupFields,
+  dead_letter: z.boolean(),
+  dead_letter_retention: duration,
+  dedupe_window: duration,
+})
 const consumers = z.record(brokerName, group)
 const bucket = settings(bucketFields)
 
@@ -15,15 +20,18 @@ const queue = settings({
 
 /** The sections of the config file that declare a topology. `expandTopology` takes what they parse to. */
 export const topologySections = {
-  streams: z.record(brokerName, settings({ ...streamFields, consumers })).optional(),
-  queues: z.record(tokenName, queue).optional(),
+  streams: z
+    .record(brokerName, settings({ ...streamFields, consumers }))
+    .optional()
+    .describe('Streams and their consumers, with JetStream field names'),
+  queues: z.record(tokenName, queue).optional().describe('Shorthand that expands into streams, by `naming`'),
   naming: settings({
     stream_prefix: z.string(),
     subject_prefix: z.string(),
     dlq_suffix: z.string(),
     dlq_subject_suffix: z.string(),
   }).optional(),
-  buckets: z.record(tokenName, bucket).optional(),
+  buckets: z.record(tokenName, bucket).optional().describe('Key-value buckets'),
   defaults: settings({
     ...sharedStreamFields,
     consumers: group,

@@ -1,5 +1,5 @@
 // The settings of streams, groups and buckets, by JetStream's field names.
-import { z } from 'zod'
+import * as z from 'zod'
 import {
   ageLimit,
   brokerName,

@@ -1,9 +1,10 @@
 // The kinds of value in a declaration, as people write them.
-import { z } from 'zod'
+import * as z from 'zod'
 import { parsedBy } from '../../config/schema/units.js'
 import { HiveError } from '../../errors.js'
 import { TopicPattern } from '../../message/topic.js'
 import { didYouMean } from '../../suggest.js'
+import { BROKER_NAME } from '../../transport/topology.js'
 import { parseDuration } from '../../units/duration.js'
 import { parseSize } from '../../units/size.js'
 
@@ -41,10 +42,9 @@ export const filter = z
 
 export const time = z.string().transform(parsedBy(isoTime, 'is not a time'))
 
-/** The name of a stream or a group, by JetStream's rule. */
 export const brokerName = z
   .string()
-  .regex(/^[^\s.*>/\\\p{Cc}]{1,255}$/u, 'must be 1 to 255 characters, with no space, dot, *, > or slash')
+  .regex(BROKER_NAME, 'must be 1 to 255 characters, with no space, dot, *, > or slash')
 
 /** A name that becomes a token of a topic. */
 export const tokenName = z.string().regex(/^[\w-]+$/, 'must be letters, digits, - and _')

@@ -27,6 +27,7 @@ export class NatsTransport implements Transport {
       groups: true,
       buckets: async () => (await import('./buckets/open.js')).openBuckets(link),
       store: async (options) => (await import('./store/open.js')).openStore(link, options),
+      admin: async () => new (await import('./admin/admin.js')).NatsAdmin(link),
     }
   }
 

@@ -37,7 +37,7 @@ export async function settleSettings(
   return { settings: stored === null ? own : parse(key, stored, own), isNew: stored === null }
 }
 
-async function serverTime(link: RedisLink): Promise<number> {
+export async function serverTime(link: RedisLink): Promise<number> {
   const [seconds, microseconds] = await link.run('read the time', (client) => client.time())
   return Number(seconds) * 1000 + Number(microseconds) / 1000
 }

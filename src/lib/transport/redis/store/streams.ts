@@ -36,22 +36,33 @@ export class StreamFinder {
     if (pattern.isLiteral) return [this.#prefix + pattern.text]
     const glob = escapeGlob(this.#prefix) + globFor(pattern)
     const started = performance.now()
-    const found = new Set<string>()
-    let cursor = '0'
-    do {
-      const [next, keys] = await this.#link.run(`look for the streams of ${pattern.text}`, (client) =>
-        client.scan(cursor, 'MATCH', glob, 'COUNT', 2000, 'TYPE', 'stream'),
-      )
-      for (const key of keys) {
-        const topic = key.slice(this.#prefix.length)
-        if (pattern.matches(topic) && !topic.startsWith(OWN_PREFIX)) found.add(key)
-      }
-      cursor = next
-    } while (cursor !== '0')
+    const keys = await scanKeys(this.#link, `look for the streams of ${pattern.text}`, glob, 'stream')
     const ended = performance.now()
     this.#nextSearch = ended + Math.max(SHORTEST_REST, (ended - started) * REST_PER_SEARCH)
-    return [...found].sort()
+    return keys.filter((key) => {
+      const topic = key.slice(this.#prefix.length)
+      return pattern.matches(topic) && !topic.startsWith(OWN_PREFIX)
+    })
   }
+}
+
+/** The keys of one type that match a glob, sorted. */
+export async function scanKeys(
+  link: RedisLink,
+  action: string,
+  glob: string,
+  type: string,
+): Promise<string[]> {
+  const found = new Set<string>()
+  let cursor = '0'
+  do {
+    const [next, keys] = await link.run(action, (client) =>
+      client.scan(cursor, 'MATCH', glob, 'COUNT', 2000, 'TYPE', type),
+    )
+    for (const key of keys) found.add(key)
+    cursor = next
+  } while (cursor !== '0')
+  return [...found].sort()
 }
 
 /** An entry id for each stream's key. */

@@ -1,0 +1,36 @@
+# Order processing: orders come in, and billing and shipping each get their own copy.
+#   hivectl provision plan --config orders.yaml --url nats://127.0.0.1:4222
+#   hivectl provision apply --config orders.yaml --url nats://127.0.0.1:4222
+defaults:
+  storage: file
+  replicas: 1 # 3 on a cluster
+  duplicate_window: 2m
+  consumers:
+    ack_wait: 30s
+    dead_letter: true
+
+streams:
+  ORDERS:
+    description: What happens to each order
+    subjects: [orders.>]
+    max_age: 14d
+    consumers:
+      billing:
+        filter_subject: orders.created
+      shipping:
+        filter_subject: orders.paid
+        ack_wait: 2m
+  INVOICES:
+    description: What billing has issued
+    subjects: [invoices.>]
+    max_age: 90d
+    consumers:
+      mailer:
+        filter_subject: invoices.created
+
+buckets:
+  order-status:
+    description: The latest states of each order
+    history: 5
+  locks:
+    ttl: 10m
