@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest'
 import { BROKERS } from '../support/brokers.js'
 import { connectionTo, message } from '../support/connections.js'
+import { STORES } from '../support/stores.js'
 import { until } from '../support/until.js'
 import { numbered } from '../transport/store/fixture.js'
 import { failing, gate, inMemory, warningsOf, working } from './support.js'
@@ -28,6 +29,14 @@ test.each(['hub', 'nats'])(
     }
   },
 )
+
+test.each([
+  ['no stream for the topic', {}, 'stray', 'not_found'],
+  ['a wildcard that it cannot filter', { dialect: 'eventhive' }, 'jobs.a/*', 'unsupported'],
+])('a broker that stores, with %s, is no reason to go live', async (_, connector, topic, code) => {
+  const connection = await connectionTo((await STORES.jetstream(['jobs.>'])).url, connector)
+  await expect(working(connection, undefined, { topic })).rejects.toMatchObject({ code })
+})
 
 test('a broker with no live groups gives every worker every message, and says so', async () => {
   const connection = await connectionTo((await BROKERS.redis()).url)

@@ -47,6 +47,15 @@ describe.each(Object.keys(STORES))('tenants on %s', (name) => {
     expect(await deadLetters(other, '>')).toMatchObject([{ text: 'theirs' }])
   })
 
+  test("one tenant's id does not drop the other's message", async () => {
+    const tenants = await twoTenants()
+    const headers = { 'Nats-Msg-Id': ['7'] }
+    for (const tenant of tenants) await put(tenant, 'jobs.a', ['first', 'repeated'], { headers })
+    for (const tenant of tenants) {
+      expect(await drained(tenant)).toMatchObject({ seen: ['first'], outcomes: [{ id: '7' }] })
+    }
+  })
+
   test("one tenant's tick does not stand for the other's", async () => {
     const tenants = await twoTenants()
     const clocks = await Promise.all(tenants.map((tenant) => Clock.open(tenant, 'jobs.tick')))

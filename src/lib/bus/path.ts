@@ -3,7 +3,14 @@ import type { Sealer } from '../crypto/sealer.js'
 import type { Dialect } from '../dialect/dialect.js'
 import { loadDialect } from '../dialect/load.js'
 import { HiveError } from '../errors.js'
-import { ERROR_CODE_HEADER, ERROR_HEADER, firstHeader } from '../message/headers.js'
+import {
+  ERROR_CODE_HEADER,
+  ERROR_HEADER,
+  firstHeader,
+  ID_HEADER,
+  type MessageHeaders,
+  withId,
+} from '../message/headers.js'
 import type { OpenedMessage, PlainMessage, ReceivedMessage, WireMessage } from '../message/message.js'
 import { checkName, checkTopic, TopicPattern } from '../message/topic.js'
 
@@ -59,7 +66,7 @@ export class MessagePath {
       this.#checkedTopic = message.topic
     }
     const wrapped = this.dialect.wrap(message)
-    return this.#seal(wrapped, this.#tenantPrefix + wrapped.topic)
+    return this.#seal(this.#scopeId(wrapped), this.#tenantPrefix + wrapped.topic)
   }
 
   /** Throws `invalid_message` for a message that does not open or decode. */
@@ -87,6 +94,17 @@ export class MessagePath {
     )
   }
 
+  /** A stream remembers ids across its topics, so one tenant's id would otherwise drop another's message. */
+  #scopeId(message: WireMessage): WireMessage {
+    const id = this.#tenantPrefix && firstHeader(message.headers, ID_HEADER)
+    return id ? { ...message, headers: withId(message.headers, this.#tenantPrefix + id) } : message
+  }
+
+  #unscopeId(headers: MessageHeaders | undefined): MessageHeaders | undefined {
+    const id = this.#tenantPrefix ? firstHeader(headers, ID_HEADER) : undefined
+    return id?.startsWith(this.#tenantPrefix) ? withId(headers, id.slice(this.#tenantPrefix.length)) : headers
+  }
+
   #seal(message: WireMessage, topic: string): WireMessage {
     if (!this.#sealer && topic === message.topic) return message
     return { ...message, topic, payload: this.#sealer?.seal(message.payload, topic) ?? message.payload }
@@ -100,7 +118,7 @@ export class MessagePath {
     const { topic, payload, headers, meta } = this.dialect.unwrap({
       topic: this.userTopic(wireTopic),
       payload: opened,
-      headers: wire.headers,
+      headers: this.#unscopeId(wire.headers),
     })
     return { topic, payload, headers, meta, time: wire.time, seq: wire.seq, wire }
   }

@@ -1,12 +1,14 @@
 import type { Connection } from '../bus/connection.js'
 import { whenEnded } from '../bus/ending.js'
 import { sendWire, storeWire } from '../bus/publish.js'
-import { hasCode, messageOf } from '../errors.js'
-import { ID_HEADER } from '../message/headers.js'
+import { whyNotStored } from '../bus/storable.js'
+import { messageOf } from '../errors.js'
+import { withId } from '../message/headers.js'
 import type { PlainMessage } from '../message/message.js'
 import { checkTopic } from '../message/topic.js'
 import { sleep } from '../timing.js'
 import { isTransient } from '../transport/failures.js'
+import type { Receipt } from '../transport/store.js'
 import type { Schedule } from './schedule.js'
 import { type Tick, ticks } from './ticks.js'
 
@@ -64,45 +66,38 @@ export class Clock {
   }
 
   async #emit({ time, expires }: Tick, stop: AbortSignal): Promise<Emitted | undefined> {
-    const connection = this.#connection
     const iso = new Date(time).toISOString()
-    const message = this.#messageAt(iso)
-    const wire = connection.path.outbound(message)
+    const message = { topic: this.#topic, payload: Buffer.from(JSON.stringify({ time: iso })) }
     while (true) {
       try {
-        if (!this.isStored) await sendWire(connection, wire)
-        const receipt = this.isStored ? await storeWire(connection, wire) : undefined
+        const receipt = await this.#send(message, iso)
         return { ...message, time, seq: receipt?.seq, duplicate: receipt?.duplicate ?? false }
       } catch (error) {
         if (!isTransient(error)) throw error
         await sleep(Math.min(RETRY_PAUSE, expires - Date.now() + 1), stop)
         if (stop.aborted) return undefined
         if (Date.now() < expires) continue
-        connection.notify({ type: 'warning', message: `Skipped the tick of ${iso}: ${messageOf(error)}` })
+        this.#connection.notify({
+          type: 'warning',
+          message: `Skipped the tick of ${iso}: ${messageOf(error)}`,
+        })
         return undefined
       }
     }
   }
 
-  #messageAt(iso: string): PlainMessage {
-    const { path, transport } = this.#connection
-    // A stream remembers ids across its topics, so the id names the topic.
-    const id = `${path.pattern(this.#topic).text}@${iso}`
-    const headers = transport.capabilities.headers ? { [ID_HEADER]: [id] } : undefined
-    return { topic: this.#topic, payload: Buffer.from(JSON.stringify({ time: iso })), headers }
+  async #send(message: PlainMessage, iso: string): Promise<Receipt | undefined> {
+    const wire = this.#connection.path.outbound(message)
+    if (!this.isStored) return void (await sendWire(this.#connection, wire))
+    // The id goes on after the dialect, which might hide it from the broker. A stream remembers ids across
+    // its topics, so it names the topic.
+    return storeWire(this.#connection, { ...wire, headers: withId(wire.headers, `${wire.topic}@${iso}`) })
   }
 }
 
 async function canStore(connection: Connection, topic: string, isRequired: boolean): Promise<boolean> {
-  try {
-    const reader = await (await connection.store()).read(connection.path.pattern(topic), { from: 'new' })
-    await reader.close()
-    return true
-  } catch (error) {
-    // A user who may only publish cannot look, and hears at the first tick if no stream takes it.
-    if (hasCode(error, 'denied')) return true
-    if (isRequired || !hasCode(error, 'unsupported', 'not_found')) throw error
-    connection.notify({ type: 'warning', message: error.message })
-    return false
-  }
+  const obstacle = await whyNotStored(connection, connection.path.pattern(topic))
+  if (obstacle && isRequired) throw obstacle
+  if (obstacle) connection.notify({ type: 'warning', message: obstacle.message })
+  return !obstacle
 }

@@ -42,6 +42,11 @@ export function firstHeader(headers: MessageHeaders | undefined, name: string): 
   return headers?.[name]?.[0]
 }
 
+/** A copy that has this id in place of any other. */
+export function withId(headers: MessageHeaders | undefined, id: string): MessageHeaders {
+  return Object.assign(collectHeaders([]), headers, { [ID_HEADER]: [id] })
+}
+
 /** Splits `Name: value`. */
 export function parseHeader(text: string): [string, string] {
   const colon = text.indexOf(':')

@@ -1,5 +1,6 @@
 import type { Connection } from '../../bus/connection.js'
 import { sendReply } from '../../bus/reply.js'
+import { whyNotStored } from '../../bus/storable.js'
 import { HiveError, hasCode } from '../../errors.js'
 import type { TopicPattern } from '../../message/topic.js'
 import { DEFAULTS, type WorkOptions } from '../options.js'
@@ -56,6 +57,8 @@ async function join(
   } catch (error) {
     const needsStore = persistent || storedOnly || connection.connector.jsDomain
     if (needsStore || !hasCode(error, 'unsupported')) throw error
+    // A broker that stores the topic, and only cannot serve this group, is no reason to give up the guarantees.
+    if (!hasCode(await whyNotStored(connection, pattern), 'unsupported')) throw error
     connection.notify({ type: 'warning', message: error.message })
     return undefined
   }
