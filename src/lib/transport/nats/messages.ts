@@ -1,9 +1,9 @@
-import { type Msg, type MsgHdrs, MsgHdrsImpl, type PublishOptions } from '@nats-io/transport-node'
+import { type Msg, MsgHdrsImpl, type PublishOptions } from '@nats-io/transport-node'
 import { HiveError } from '../../errors.js'
-import type { MessageHeaders } from '../../message/headers.js'
 import type { ReceivedMessage, WireMessage } from '../../message/message.js'
 import { checkTopic, type TopicPattern } from '../../message/topic.js'
 import { tooLarge } from '../failures.js'
+import { headersOf } from './headers.js'
 import type { NatsLink } from './link.js'
 
 /** The server drops a connection whose protocol line passes 4096 bytes; this leaves room for an inbox. */
@@ -40,15 +40,10 @@ export function toReceived(message: Msg): ReceivedMessage {
   return {
     topic: message.subject,
     payload: message.data,
-    headers: fromNatsHeaders(message.headers),
+    headers: headersOf(message),
     replyTo: message.reply || undefined,
     time: Date.now(),
   }
-}
-
-export function fromNatsHeaders(headers: MsgHdrs | undefined): MessageHeaders | undefined {
-  if (!headers || headers.keys().length === 0) return undefined
-  return Object.setPrototypeOf(Object.fromEntries(headers), null)
 }
 
 /** The narrowest subject that covers a pattern. NATS knows only the dot as a separator. */

@@ -5,6 +5,7 @@ import type { TopicPattern } from '../../message/topic.js'
 import type { Capabilities } from '../capabilities.js'
 import { connectionLost, denied, noResponder } from '../failures.js'
 import type { Receiver, Refusal, Subscription, Transport } from '../transport.js'
+import { statusOf } from './headers.js'
 import type { NatsLink } from './link.js'
 import { Sender, subjectFor, toReceived } from './messages.js'
 
@@ -60,7 +61,7 @@ export class NatsTransport implements Transport {
       early = error
     }
     const deliver = (message: Msg): void => {
-      if (message.headers?.code === NO_RESPONDERS) receiver.fail(noResponder('the topic'))
+      if (statusOf(message) === NO_RESPONDERS) receiver.fail(noResponder('the topic'))
       else if (subject === pattern.text || pattern.matches(message.subject))
         receiver.message(toReceived(message))
     }

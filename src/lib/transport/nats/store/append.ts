@@ -4,6 +4,7 @@ import type { WireMessage } from '../../../message/message.js'
 import { connectionLost, denied } from '../../failures.js'
 import type { Receipt } from '../../store.js'
 import { API_TIMEOUT, type JetStreamApi, JetStreamError, parseAnswer } from '../api.js'
+import { statusOf } from '../headers.js'
 import { Sender } from '../messages.js'
 import { headersToStore } from './stored.js'
 import { noStream, streamNames } from './streams.js'
@@ -131,7 +132,7 @@ export class Appender {
     const token = Number(reply.subject.slice(this.#inbox.length))
     const topic = this.#flights.get(token)?.message.topic
     if (topic === undefined) return
-    if (reply.headers?.code === NO_RESPONDERS) {
+    if (statusOf(reply) === NO_RESPONDERS) {
       this.#inquire(token, topic, true)
       return
     }

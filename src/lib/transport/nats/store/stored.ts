@@ -1,11 +1,11 @@
 // How a message lies in a user's stream: as it was published, with headers for what JetStream has no field for.
-import { type Msg, MsgHdrsImpl } from '@nats-io/transport-node'
+import type { Msg } from '@nats-io/transport-node'
 import { hasCode } from '../../../errors.js'
 import { firstHeader, type MessageHeaders } from '../../../message/headers.js'
 import type { WireMessage } from '../../../message/message.js'
 import type { StoredMessage } from '../../store.js'
 import { hasApiCode, type JetStreamApi } from '../api.js'
-import { fromNatsHeaders } from '../messages.js'
+import { headersOf, parseHeaderBlock } from '../headers.js'
 
 const NO_MESSAGE = 10037
 const REPLY_HEADER = 'Hivectl-Reply-To'
@@ -72,7 +72,7 @@ export function toDelivered(message: Msg, ackSubject: string): Delivered {
   return {
     topic: message.subject,
     payload: message.data,
-    headers: fromNatsHeaders(message.headers),
+    headers: headersOf(message),
     seq: Number(tokens[at + 1]),
     time: Number(tokens[at + 3]?.slice(0, -6)),
     ackSubject,
@@ -95,7 +95,7 @@ export async function getEntry(api: JetStreamApi, stream: string, query: Query):
   })
   if (!answer) return undefined
   const { subject, seq, time, hdrs, data = '' } = answer.message
-  const headers = hdrs ? fromNatsHeaders(MsgHdrsImpl.decode(Buffer.from(hdrs, 'base64'))) : undefined
+  const headers = hdrs ? parseHeaderBlock(Buffer.from(hdrs, 'base64')) : undefined
   return { topic: subject, payload: Buffer.from(data, 'base64'), headers, seq, time: Date.parse(time) }
 }
 
