@@ -27,7 +27,7 @@ test('creates what is missing on first use of the store, and changes nothing tha
 
 test.each([
   ['NATS', () => startNats({ jetstream: true }), ['group A/g', 'stream B', 'group B/h', 'bucket locks']],
-  ['Redis', startRedis, ['group a/g', 'stream b', 'group b/h']],
+  ['Redis', startRedis, ['group a/g', 'stream b', 'group b/h', 'bucket locks']],
 ])(
   'without auto_create, %s gets nothing and the error lists all that is missing',
   async (_, start, missing) => {

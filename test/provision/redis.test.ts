@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { openBucket } from '../../src/lib/kv/open.js'
 import { TopicPattern } from '../../src/lib/message/topic.js'
 import { exportTopology, toYaml } from '../../src/lib/provision/export.js'
 import { scriptFor } from '../../src/lib/provision/plan.js'
@@ -21,7 +22,7 @@ streams:
 queues:
   emails: {priorities: [high]}
 buckets:
-  locks: {ttl: 10m}`
+  locks: {ttl: 10m, history: 5, max_value_size: unlimited}`
 
 async function redis() {
   const { url } = await startRedis()
@@ -39,7 +40,7 @@ test('makes streams and groups, and names what Redis lacks', async () => {
     ['stream ORDERS', 'the wildcard orders.>'],
     ['stream ORDERS', 'max_age', 'num_replicas'],
     ['group ORDERS/billing', 'max_deliver'],
-    ['bucket locks'],
+    ['bucket locks', 'history'],
   ])
   expect(await changes(ORDERS, { prune: true })).toEqual([])
 })
@@ -102,6 +103,18 @@ test('the script, run with redis-cli, gives an empty plan', async () => {
   }).ended
   expect(run.code, run.stderr).toBe(0)
   expect(await changes(yaml)).toEqual([])
+})
+
+test("a bucket's update keeps its values and its other settings, and pruning removes all its keys", async () => {
+  const { apply, changes, client, connection } = await redis()
+  await apply('buckets: {b: {ttl: 1h, max_value_size: unlimited}}')
+  const bucket = await openBucket(connection, 'b')
+  await bucket.put('key', Buffer.from('value'))
+  await apply('buckets: {b: {description: new}}')
+  expect(await changes('buckets: {b: {ttl: 1h, description: new}}', { prune: true })).toEqual([])
+  expect(await bucket.has('key')).toBe(true)
+  await apply('buckets: {}', { prune: true })
+  expect(await client.keys('*')).toEqual([])
 })
 
 test('several applies at once all succeed', async () => {

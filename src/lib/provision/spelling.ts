@@ -22,5 +22,5 @@ export function spellAll(settings: object): Record<string, unknown> {
 }
 
 export function describeUnsupported({ resource, settings, reason }: Unsupported): string {
-  return `${resource}: ${settings.length > 0 ? `${settings.join(', ')} ` : ''}not applied: ${reason}`
+  return `${resource}: ${settings.join(', ')} not applied: ${reason}`
 }

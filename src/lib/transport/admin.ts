@@ -37,7 +37,6 @@ export interface Layout {
 export interface Unsupported {
   /** As `labelOf` gives it. */
   resource: string
-  /** Empty when the whole resource is left out. */
   settings: string[]
   reason: string
 }
@@ -103,4 +102,9 @@ export function labelOf({
   name: string
 }): string {
   return `${kind} ${stream === undefined ? '' : `${stream}/`}${name}`
+}
+
+/** Buckets whose names start with `hivectl-` are hivectl's own. */
+export function bucketOwner(name: string): string | undefined {
+  return name.startsWith('hivectl-') ? 'hivectl' : undefined
 }

@@ -72,9 +72,13 @@ export class NatsAdmin implements Admin {
 
   async script(steps: readonly Step[]): Promise<string> {
     const { jsDomain } = this.#api.link.settings
-    return shellScript(
-      await inBatches(steps, async (step) => commandFor(step, await this.#configAfter(step), jsDomain)),
+    const commands = await inBatches(steps, async (step) =>
+      commandFor(step, await this.#configAfter(step), jsDomain),
     )
+    return shellScript([
+      '# nats takes the server and the login from its context, or from NATS_URL and the like.',
+      ...commands,
+    ])
   }
 
   async purge(stream: string, pattern?: TopicPattern): Promise<number> {

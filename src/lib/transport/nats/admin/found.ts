@@ -1,5 +1,6 @@
 import type { ConsumerInfo, StreamInfo } from '@nats-io/jetstream'
 import {
+  bucketOwner,
   type FoundBucket,
   type FoundGroup,
   type FoundStream,
@@ -15,7 +16,7 @@ export function foundStream({ config, state }: StreamInfo): FoundStream | FoundB
   const settings = fromWire<StreamSettings>(config)
   const bucket = config.name.slice(BUCKET_PREFIX.length)
   if (config.name.startsWith(BUCKET_PREFIX) && config.subjects?.includes(`$KV.${bucket}.>`)) {
-    const owner = /^hivectl[-_]/.test(bucket) ? 'hivectl' : undefined
+    const owner = bucketOwner(bucket)
     return { kind: 'bucket', name: bucket, settings: bucketSettings(settings), owner, state: stateOf(state) }
   }
   return {

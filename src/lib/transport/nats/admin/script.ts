@@ -2,6 +2,9 @@ import { shellCommand } from '../../../process/shell.js'
 import type { Step } from '../../admin.js'
 import { streamOf, type WireConfig } from './wire.js'
 
+/** Shows the server's answer, and fails unless that is a stream's description. */
+const FAIL_UNLESS_DONE = `awk '{ print } /"created":/ { done = 1 } END { exit !done }'`
+
 /** The `nats` CLI command for a step. `config` is what the resource is to become. */
 export function commandFor(
   { action, resource }: Step,
@@ -25,7 +28,7 @@ export function commandFor(
   if (action === 'update' && resource.kind === 'bucket') {
     // `stream edit` insists on a terminal for a bucket, and `request` exits 0 whatever the answer.
     const subject = `$JS.${domain ? `${domain}.` : ''}API.STREAM.UPDATE.${stream}`
-    return `${nats('request', '--raw', '--no-templates', '--force-stdin', subject)} <<'JSON' | grep '"created":'${input}`
+    return `${nats('request', '--raw', '--no-templates', '--force-stdin', subject)} <<'JSON' | ${FAIL_UNLESS_DONE}${input}`
   }
   // `consumer add` also updates, and unlike `consumer edit` it can change a backoff.
   const verb = action === 'update' && noun === 'stream' ? ['edit', '--force'] : ['add']

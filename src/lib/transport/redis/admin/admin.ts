@@ -3,12 +3,14 @@ import type { TopicPattern } from '../../../message/topic.js'
 import { shellCommand, shellScript } from '../../../process/shell.js'
 import { type Admin, type Found, type Layout, labelOf, type Resource, type Step } from '../../admin.js'
 import type { Topology } from '../../topology.js'
+import { bucketKeys } from '../buckets/layout.js'
+import { bucketNames } from '../buckets/settings.js'
 import type { RedisLink } from '../link.js'
 import { isRefusal } from '../replies.js'
 import { patternKeys } from '../store/layout.js'
 import { scanKeys } from '../store/streams.js'
 import { commandsFor } from './commands.js'
-import { foundGroups, foundStream, foundWildcardGroup, groupInKey } from './found.js'
+import { foundBucket, foundGroups, foundStream, foundWildcardGroup, groupInKey } from './found.js'
 import { isTopic, layoutOn } from './layout.js'
 
 export class RedisAdmin implements Admin {
@@ -24,7 +26,8 @@ export class RedisAdmin implements Admin {
 
   async list(stream?: string): Promise<Found[]> {
     if (stream !== undefined) return this.#withGroups(stream)
-    const keys = await scanKeys(this.#link, 'list the streams', '*', 'stream')
+    const streams = await scanKeys(this.#link, 'list the streams', '*', 'stream')
+    const keys = streams.filter((key) => !key.startsWith(bucketKeys('').changes))
     const records = await scanKeys(this.#link, 'list the groups', patternKeys('*', '*').settings, 'string')
     const onWildcards = records
       .flatMap((key) => groupInKey(key) ?? [])
@@ -32,12 +35,14 @@ export class RedisAdmin implements Admin {
     const found = [
       ...(await inBatches(keys, (key) => this.#withGroups(key))).flat(),
       ...(await inBatches(onWildcards, (group) => foundWildcardGroup(this.#link, group.stream, group.name))),
+      ...(await inBatches(await bucketNames(this.#link), (name) => foundBucket(this.#link, name))),
     ]
     return found.filter((resource) => resource !== undefined)
   }
 
   async find(resource: Resource): Promise<Found | undefined> {
-    if (resource.kind !== 'group') return foundStream(this.#link, resource.name)
+    if (resource.kind === 'bucket') return foundBucket(this.#link, resource.name)
+    if (resource.kind === 'stream') return foundStream(this.#link, resource.name)
     if (!isTopic(resource.stream)) return foundWildcardGroup(this.#link, resource.stream, resource.name)
     return (await foundGroups(this.#link, resource.stream)).find(({ name }) => name === resource.name)
   }

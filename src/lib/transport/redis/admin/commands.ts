@@ -1,4 +1,6 @@
 import type { GroupResource, Step } from '../../admin.js'
+import { bucketKeys } from '../buckets/layout.js'
+import { readBucket, saveCommand } from '../buckets/settings.js'
 import type { RedisLink } from '../link.js'
 import { serverTime } from '../store/group-settings.js'
 import { idBefore, ORIGIN } from '../store/ids.js'
@@ -12,7 +14,11 @@ const SCAFFOLD = 'hivectl-provision'
 /** The Redis commands that perform a step. A group's dead letters and waiting messages are never deleted. */
 export async function commandsFor(link: RedisLink, { action, resource }: Step): Promise<string[][]> {
   const { name } = resource
-  if (resource.kind !== 'group') {
+  if (resource.kind === 'bucket') {
+    if (action === 'delete') return [['DEL', ...Object.values(bucketKeys(name))]]
+    return [saveCommand(name, { ...(await readBucket(link, name)), ...resource.settings })]
+  }
+  if (resource.kind === 'stream') {
     if (action === 'delete') return [['DEL', name, ...Object.values(topicKeys(name))]]
     return [
       ['XGROUP', 'CREATE', name, SCAFFOLD, '$', 'MKSTREAM'],

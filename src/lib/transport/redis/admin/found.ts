@@ -1,5 +1,14 @@
 import { hasCode } from '../../../errors.js'
-import { type FoundGroup, type FoundStream, labelOf, type StreamState } from '../../admin.js'
+import {
+  bucketOwner,
+  type FoundBucket,
+  type FoundGroup,
+  type FoundStream,
+  labelOf,
+  type StreamState,
+} from '../../admin.js'
+import { bucketKeys } from '../buckets/layout.js'
+import { readBucket } from '../buckets/settings.js'
 import type { RedisLink } from '../link.js'
 import { isRefusal } from '../replies.js'
 import { compareIds, timeOf } from '../store/ids.js'
@@ -32,6 +41,20 @@ export async function foundStream(link: RedisLink, key: string): Promise<FoundSt
   )
   const state = { messages: info.length, bytes: await sizeOf(link, key), topics: first ? 1 : 0, first, last }
   return { kind: 'stream', name: key, settings: { subjects: [key] }, owner: ownerOf(key), state }
+}
+
+export async function foundBucket(link: RedisLink, name: string): Promise<FoundBucket | undefined> {
+  const stored = await readBucket(link, name)
+  if (!stored) return undefined
+  const { state = { messages: 0, bytes: 0, topics: 0 } } =
+    (await foundStream(link, bucketKeys(name).changes)) ?? {}
+  return {
+    kind: 'bucket',
+    name,
+    settings: { max_value_size: -1, ...stored },
+    owner: bucketOwner(name),
+    state,
+  }
 }
 
 /** With the stream's `state`, what Redis does not know of a group's backlog is counted. */

@@ -3,6 +3,7 @@ import { hasCode } from '../../../errors.js'
 import { TopicPattern } from '../../../message/topic.js'
 import { type GroupResource, type Layout, labelOf, type Resource, type Unsupported } from '../../admin.js'
 import {
+  type BucketSpec,
   filtersOf,
   type GroupSpec,
   isUnset,
@@ -26,7 +27,10 @@ const HONOURED: Record<string, true | unknown[]> = {
   replay_policy: ['instant'],
   deliver_policy: ['all', 'new', 'by_start_time'],
   opt_start_time: true,
+  history: [1],
 }
+
+const BUCKET_SETTINGS = ['ttl', 'max_value_size', 'description']
 
 export async function layoutOn(link: RedisLink, { streams, buckets }: Topology): Promise<Layout> {
   const reserved = streams.flatMap(subjectsOf).find((subject) => subject.startsWith(OWN_PREFIX))
@@ -36,15 +40,23 @@ export async function layoutOn(link: RedisLink, { streams, buckets }: Topology):
   )
   const existing = hasWildcards ? await existingTopics(link) : []
   return {
-    resources: streams.flatMap((stream) => resourcesOf(stream, existing)),
-    unsupported: [
-      ...streams.flatMap(lacksOf),
-      ...buckets.map(({ name }) => ({
-        resource: labelOf({ kind: 'bucket', name }),
-        settings: [],
-        reason: 'Redis has no buckets',
-      })),
-    ],
+    resources: [...streams.flatMap((stream) => resourcesOf(stream, existing)), ...buckets.map(bucketOf)],
+    unsupported: [...streams.flatMap(lacksOf), ...buckets.map(bucketLacksOf)].filter(
+      ({ settings }) => settings.length > 0,
+    ),
+  }
+}
+
+function bucketOf({ name, settings }: BucketSpec): Resource {
+  const kept = Object.entries(settings).filter(([setting]) => BUCKET_SETTINGS.includes(setting))
+  return { kind: 'bucket', name, settings: Object.fromEntries(kept) }
+}
+
+function bucketLacksOf({ name, settings }: BucketSpec): Unsupported {
+  return {
+    resource: labelOf({ kind: 'bucket', name }),
+    settings: lacking(settings).filter((setting) => !BUCKET_SETTINGS.includes(setting)),
+    reason: 'a Redis bucket has no such setting',
   }
 }
 
@@ -98,7 +110,7 @@ function lacksOf(stream: StreamSpec): Unsupported[] {
       }),
       reason: 'a Redis group has no such setting; see the flags of `hivectl work`',
     })),
-  ].filter(({ settings }) => settings.length > 0)
+  ]
 }
 
 function lacking(settings: object): string[] {

@@ -2,7 +2,6 @@ import { HiveError } from '../../../errors.js'
 import { viewPayload } from '../../../message/payload.js'
 import type { BucketSettings } from '../../topology.js'
 import type { RedisLink } from '../link.js'
-import { evaluate } from '../store/lua.js'
 import { bucketKeys } from './layout.js'
 
 /** What Redis can keep of a bucket's settings. */
@@ -33,13 +32,16 @@ export async function readBucket(link: RedisLink, name: string): Promise<RedisBu
 
 /** Creates the bucket, or replaces its settings and keeps its values. */
 export async function saveBucket(link: RedisLink, name: string, wanted: RedisBucketSettings): Promise<void> {
+  await link.run(`create the bucket ${name}`, (client) => client.call(...saveCommand(name, wanted)))
+}
+
+/** What `saveBucket` sends. */
+export function saveCommand(name: string, wanted: RedisBucketSettings): [string, ...string[]] {
   const { max_value_size, description } = wanted
   const ttl = Math.ceil(wanted.ttl ?? 0)
   const { settings, changes, index } = bucketKeys(name)
   const text = JSON.stringify({ version: VERSION, ttl, max_value_size, description })
-  await link.run(`create the bucket ${name}`, (client) =>
-    evaluate(client, SAVE, [settings, changes, index], [text, ttl]),
-  )
+  return ['EVAL', SAVE, '3', settings, changes, index, text, String(ttl)]
 }
 
 export async function bucketNames(link: RedisLink): Promise<string[]> {
