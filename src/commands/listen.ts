@@ -51,7 +51,7 @@ export default class Listen extends BusCommand {
     const { argv, flags } = await this.parse(Listen)
     const topics = argv as string[]
     const filter = await compileWhere(flags.where)
-    const connection = await this.connect(flags, { longRunning: true })
+    const connection = await this.connect(flags, { longRunning: true, hostsHub: true })
     const recorded = await openRecorder(flags.record)
 
     const stream =

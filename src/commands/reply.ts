@@ -38,7 +38,7 @@ export default class Reply extends BusCommand {
     const command = this.takeCommandLine()
     const { args, flags } = await this.parse(Reply)
     const responder = await responderFor({ body: args.body, echo: flags.echo, command }, headersOf(flags))
-    const connection = await this.connect(flags, { longRunning: true })
+    const connection = await this.connect(flags, { longRunning: true, hostsHub: true })
     need(connection.transport, 'replies')
 
     const stream = await listen(connection, [args.topic], flags.group)

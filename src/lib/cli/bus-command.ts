@@ -5,11 +5,13 @@ import { resolveConnector } from '../config/resolve.js'
 import { HiveCommand } from './command.js'
 import { type ConnectionFlags, choiceOf, connectionFlags } from './connection-flags.js'
 import { NoticeLog } from './output/notices.js'
-import { warn } from './output/stderr.js'
+import { say, warn } from './output/stderr.js'
 
 export interface ConnectMode {
   /** Reconnect after a lost connection. Other commands fail fast. */
   longRunning?: boolean
+  /** At the default address, host the hub whenever none answers. */
+  hostsHub?: boolean
 }
 
 /** A command that talks to a broker. */
@@ -18,19 +20,32 @@ export abstract class BusCommand extends HiveCommand {
 
   /** The connection that the flags ask for. It tells its notices on stderr, and closes with the command. */
   protected async connect(flags: ConnectionFlags, mode: ConnectMode = {}): Promise<Connection> {
-    const { connector, config, warnings } = await resolveConnector(choiceOf(flags))
+    const { connector, config, warnings, source } = await resolveConnector(choiceOf(flags))
     for (const warning of warnings) warn(warning)
     const oneShot = {
       maxReconnects: flags['max-reconnects'] ?? 0,
       connectTimeout: connector.connectTimeout ?? flags.timeout,
     }
-    return this.#open({ ...connector, ...(!mode.longRunning && oneShot) }, config)
+    const open = (): Promise<Connection> =>
+      this.#open({ ...connector, ...(!mode.longRunning && oneShot) }, config)
+    return mode.hostsHub && source === 'default' ? this.#withStandby(connector, open) : open()
   }
 
   /** A second connection with the first one's message path, and none of its credentials. */
   protected connectElsewhere({ connector }: Connection, url: string): Promise<Connection> {
     const { dialect, dialectOptions, secrets, tenant, maxReconnects } = connector
     return this.#open({ url, dialect, dialectOptions, secrets, tenant, maxReconnects })
+  }
+
+  async #withStandby(connector: Connector, open: () => Promise<Connection>): Promise<Connection> {
+    const { HubStandby } = await import('../transport/hub/standby.js')
+    const started = (url: string): void =>
+      say(`No hub answered at ${url}, so this command runs one until it ends.`)
+    const standby = new HubStandby(connector, { started, warn })
+    this.defer(() => standby.close())
+    const connection = await standby.connect(open)
+    connection.watch(standby.hear)
+    return connection
   }
 
   async #open(connector: Connector, config?: Config): Promise<Connection> {
