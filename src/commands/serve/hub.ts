@@ -1,22 +1,28 @@
 import { once } from 'node:events'
 import { Flags } from '@oclif/core'
 import { HiveCommand } from '../../lib/cli/command.js'
+import { configFlags, varsOf } from '../../lib/cli/connection-flags.js'
 import { durationFlag, REPEATABLE } from '../../lib/cli/flags.js'
 import { say, warn } from '../../lib/cli/output/stderr.js'
 import { stopSignal } from '../../lib/cli/stop.js'
+import { loadConfig } from '../../lib/config/load.js'
+import { declaredHubOptions } from '../../lib/config/servers.js'
 import { startHub } from '../../lib/transport/hub/server/start.js'
 import { parseSize } from '../../lib/units/size.js'
 
 export default class ServeHub extends HiveCommand {
   static override summary = 'Run the built-in WebSocket broker'
   static override description =
-    "The hub carries live messages between hivectl processes and eventhive's Python clients. It stores nothing."
+    "The hub carries live messages between hivectl processes and eventhive's Python clients. It stores nothing. Defaults come from the config's servers section, and flags win."
   static override examples = [
     '<%= config.bin %> serve hub',
     '<%= config.bin %> serve hub --port 0 --origin http://localhost:3000',
     '<%= config.bin %> serve hub --host 0.0.0.0 --token "$TOKEN" --tlscert hub.pem --tlskey hub.key',
   ]
   static override flags = {
+    config: configFlags.config,
+    var: configFlags.var,
+    name: Flags.string({ helpValue: '<name>', summary: "Which of the config's servers to run" }),
     host: Flags.string({ helpValue: '<address>', summary: 'The address to bind. Default: 127.0.0.1' }),
     port: Flags.integer({
       char: 'p',
@@ -49,22 +55,27 @@ export default class ServeHub extends HiveCommand {
 
   async run(): Promise<void> {
     const { flags } = await this.parse(ServeHub)
+    const config = await loadConfig({ config: flags.config, vars: varsOf(flags) }, process.env, {
+      secretIsOptional: true,
+    })
+    const declared = declaredHubOptions(config, flags.name)
+    const token = flags.token ?? declared.token
     const signal = stopSignal()
     const hub = await startHub({
-      host: flags.host,
-      port: flags.port,
-      path: flags.path,
-      token: flags.token,
-      origins: flags.origin,
-      tlsCert: flags.tlscert,
-      tlsKey: flags.tlskey,
+      host: flags.host ?? declared.host,
+      port: flags.port ?? declared.port,
+      path: flags.path ?? declared.path,
+      token,
+      origins: flags.origin ?? declared.origins,
+      tlsCert: flags.tlscert ?? declared.tlsCert,
+      tlsKey: flags.tlskey ?? declared.tlsKey,
       tlsCa: flags.tlsca,
       maxFrame: flags['max-frame'],
       stallTimeout: flags['stall-timeout'],
       warn,
     })
     this.defer(() => hub.close())
-    if (!hub.isLoopback && !flags.token && !flags.tlsca) {
+    if (!hub.isLoopback && !token && !flags.tlsca) {
       warn('Anyone who can reach this machine can publish and listen. Restrict that with --token.')
     }
     say(`Listening on ${hub.url}${hub.isLoopback ? '' : ' and open to the network'}`)

@@ -1,4 +1,5 @@
 import { HiveError, hasCode, systemCode } from '../errors.js'
+import type { HubOptions } from '../transport/hub/server/options.js'
 import type { Hub } from '../transport/hub/server/start.js'
 import { openTransport } from '../transport/open.js'
 import { hubUrl, type StartedServers } from './declared.js'
@@ -44,10 +45,28 @@ export async function startServers(
   return { urls, close }
 }
 
+/** The settings of the server with this name, or of the config's only one. Empty when it declares none. */
+export function declaredHubOptions(config: Config | undefined, name: string | undefined): HubOptions {
+  const servers = Object.entries(config?.value.servers ?? {})
+  const [chosen, another] = servers.filter(([key]) => name === undefined || key === name)
+  if (config && chosen && !another) return optionsOf(chosen[1], config)
+  if (name === undefined && !chosen) return {}
+  const names = servers.map(([key]) => key).join(', ')
+  throw new HiveError('usage', another ? 'the config has several servers' : `there is no server "${name}"`, {
+    hint: names
+      ? `Choose one with --name: ${names}.`
+      : "Add it to the config's servers, or leave --name out.",
+  })
+}
+
 async function start(server: ServerSection, config: Config, warn: (message: string) => void): Promise<Hub> {
   const { startHub } = await import('../transport/hub/server/start.js')
+  return startHub({ ...optionsOf(server, config), warn })
+}
+
+function optionsOf(server: ServerSection, config: Config): HubOptions {
   const { init = {}, token, origins, tlscert, tlskey } = server
-  return startHub({
+  return {
     host: init.host?.replace(/^\[|\]$/g, ''),
     port: init.port,
     path: init.endpoint,
@@ -55,8 +74,7 @@ async function start(server: ServerSection, config: Config, warn: (message: stri
     origins,
     tlsCert: tlscert && config.resolve(tlscert),
     tlsKey: tlskey && config.resolve(tlskey),
-    warn,
-  })
+  }
 }
 
 /** Sends no credentials, so a hub that turns us away has answered too. */

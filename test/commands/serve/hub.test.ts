@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest'
 import { startHub } from '../../support/brokers.js'
 import { hivectl, listening } from '../../support/cli.js'
+import { tempFolder } from '../../support/files.js'
 
 const urlOf = (hub) => /^Listening on (\S+)/m.exec(hub.stderr)[1]
 
@@ -21,4 +22,15 @@ test('a port in use is a clear error', async () => {
   const second = await hivectl(['serve', 'hub', '--port', `${port}`])
   expect(second.code).toBe(2)
   expect(second.stderr).toContain(`127.0.0.1:${port}: the port is in use`)
+})
+
+test("the config's servers give the defaults, and flags win", async () => {
+  const servers = 'servers: {a: {init: {port: 0, endpoint: /a}}, b: {init: {port: 0, endpoint: /b}}}'
+  const cwd = tempFolder({ 'hivectl.yaml': servers })
+  expect(urlOf(await listening(['serve', 'hub', '--name', 'b'], { cwd }))).toMatch(/\/b$/)
+  expect(urlOf(await listening(['serve', 'hub', '--name', 'b', '--path', '/c'], { cwd }))).toMatch(/\/c$/)
+  expect(await hivectl(['serve', 'hub'], { cwd })).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('--name: a, b'),
+  })
 })

@@ -4,9 +4,8 @@ import { collectHeaders } from '../../../src/lib/message/headers.js'
 import { decodeBatch, encodeBatch, encodedSize } from '../../../src/lib/transport/hub/protocol/batch.js'
 import { encodeFrame } from '../../../src/lib/transport/hub/protocol/frames.js'
 import { collect, message, textOf, transportTo } from '../../support/connections.js'
+import { forAll } from '../../support/properties.js'
 import { hubInProcess, rawClient } from './support.js'
-
-const RUNS = { seed: 8085, numRuns: 200 }
 
 const text = fc.string({ unit: 'grapheme', minLength: 1 })
 const bytes = fc.uint8Array({ maxLength: 40 }).map((array) => Buffer.from(array))
@@ -46,12 +45,13 @@ const eventhiveFrame = fc
   .record({ request: fc.record({ method, arguments: args, call_id: fc.oneof(text, field) }) })
   .map((frame) => JSON.stringify(frame))
 
-test('a batch decodes to the messages that were encoded', () => {
-  fc.assert(
-    fc.property(messages, (list) => {
+test('a batch decodes to the messages that were encoded', async () => {
+  await forAll(
+    messages,
+    (list) => {
       expect(decodeBatch(batchOf(list), 0)).toEqual(list.map((one) => ({ ...one, time: 0 })))
-    }),
-    RUNS,
+    },
+    200,
   )
 })
 
@@ -62,14 +62,15 @@ test.each([
   const hub = await hubInProcess()
   const bystander = await transportTo(hub.url)
   await collect(bystander, '>')
-  await fc.assert(
-    fc.asyncProperty(fc.oneof({ arbitrary: frame, weight: 6 }, bytes, fc.json()), async (sent) => {
+  await forAll(
+    fc.oneof({ arbitrary: frame, weight: 6 }, bytes, fc.json()),
+    async (sent) => {
       const socket = await rawClient(hub.url, { headers })
       socket.send(sent)
       socket.close(1000)
       expect([1000, 1008]).toContain(await new Promise((resolve) => socket.on('close', resolve)))
-    }),
-    RUNS,
+    },
+    200,
   )
   const inbox = await collect(bystander, 'end')
   await bystander.publish([message('end', 'alive')])
