@@ -23,9 +23,10 @@ streams:
     republish: {src: orders.>, dest: copies.orders.>}
     consumers:
       billing: {filter_subject: orders.created, max_deliver: 5, backoff: [1s, 1m], dead_letter: true}
+      mail: {filter_subject: returns.a, dead_letter: true, dead_letter_retention: 1m, dedupe_window: 1h}
       audit: {deliver_policy: by_start_time, opt_start_time: 2026-01-05T10:00:00+01:00, max_ack_pending: unlimited}
       pushed: {deliver_subject: push.here, flow_control: true, idle_heartbeat: 5s}
-  COPY: {mirror: {name: ORDERS, opt_start_time: 2026-01-05}, storage: memory}
+  COPY: {mirror: {name: ORDERS, opt_start_time: 2026-01-05}, storage: memory, duplicate_window: 1m}
   FEED: {retention: workqueue}
   MERGED: {sources: [FEED, {name: ORDERS, filter_subject: orders.paid}]}
   JOBS: {subjects: [jobs.*], retention: work queue, max_age: 30s, consumers: {runner: {}}}
@@ -211,10 +212,12 @@ export function describeJetStream(binary = () => undefined) {
         FINE:
         MINE: {subjects: [t.a]}
         BIG: {replicas: 3}
+        BRIEF: {max_age: 50ms}
         S: {duplicate_window: 5m, consumers: {g: {ack_wait: 9s}}}`)
       .catch((error) => error)
     expect(message).toContain('stream MINE: t.a overlaps t.> of stream THEIRS')
     expect(message).toContain('stream BIG: 3 replicas need as many servers, and there is 1')
+    expect(message).toContain('stream BRIEF: max_age must be at least 100ms')
     expect(message).toContain('stream S: duplicate_window (5m) is longer than max_age (1m)')
     expect(message).toContain('group S/g: the server would overwrite ack_wait')
     expect(await nats.stream('FINE')).toBeUndefined()

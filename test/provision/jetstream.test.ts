@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { applyTopology } from '../../src/lib/provision/apply.js'
+import { exportTopology, toYaml } from '../../src/lib/provision/export.js'
 import { NatsAdmin } from '../../src/lib/transport/nats/admin/admin.js'
 import { describeJetStream } from './jetstream-suite.js'
 import { jetStream, provisioner, topologyOf } from './support.js'
@@ -43,6 +44,25 @@ test('what appears after the plan was approved is neither pruned nor replaced', 
   await expect(
     nats.apply('streams: {B: {storage: memory}}', { allowReplace: true, review: review('B') }),
   ).rejects.toThrow('will not lose data')
+})
+
+test('a step that the server refuses ends the apply, which says what is left', async () => {
+  const nats = await jetStream()
+  await expect(nats.apply('streams: {A: {}, HUGE: {max_bytes: 4000TB}, B: {}}')).rejects.toThrow(
+    /insufficient storage.*Still to do:\n {2}create stream HUGE\n {2}create stream B$/s,
+  )
+})
+
+test('an export names what it leaves out to keep its plan empty', async () => {
+  const nats = await jetStream()
+  await nats.apply('streams: {S: {consumers: {g: {dead_letter: true}}}, SEALED: {}}')
+  await nats.apply('streams: {S: {consumers: {g: {ack_wait: 1m}}}}')
+  await nats.api.call('STREAM.UPDATE.SEALED', { ...(await nats.stream('SEALED')).config, sealed: true })
+  const exported = await exportTopology(nats.connection)
+  expect(exported.omissions.join()).toMatch(
+    /group S\/g: left out dead_letter.*stream SEALED: left out sealed/,
+  )
+  expect(await nats.changes(toYaml(exported))).toEqual([])
 })
 
 test('plans an account whose listing has several pages', async () => {

@@ -67,7 +67,7 @@ async function converge(
     // What was replaced once, and still differs, would gain nothing from being destroyed again.
     if (!failure && changes.some(({ action }) => action === 'replace')) break
   }
-  throw failure ?? notKept(connection, changes)
+  throw failure ? unfinished(failure, changes) : notKept(connection, changes)
 }
 
 /** Resolves to the refusal that stopped it, if another round might get past that. */
@@ -109,6 +109,15 @@ export function refuseLosses(changes: readonly Change[]): void {
   throw new HiveError('usage', ['will not lose data without consent', ...lines].join('\n  '), {
     hint: 'Add --allow-replace to accept that, or declare the settings as they are.',
   })
+}
+
+function unfinished({ code, message, hint }: HiveError, changes: readonly Change[]): HiveError {
+  const lines = [
+    message,
+    'The steps before it are done. Still to do:',
+    ...changes.map((change) => `  ${signature(change)}`),
+  ]
+  return new HiveError(code, lines.join('\n'), { hint: `${hint} Then apply again.` })
 }
 
 function notKept({ transport }: Connection, changes: readonly Change[]): HiveError {

@@ -42,6 +42,7 @@ function groupTarget(
   return {
     ...(isRefiltered && filters),
     ...(declared.backoff?.length && { ack_wait: declared.backoff[0] }),
+    ...(declared.deliver_subject && { max_waiting: undefined }),
     ...(declared.deliver_policy && { opt_start_seq: undefined, opt_start_time: undefined }),
     ...declared,
   }

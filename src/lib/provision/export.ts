@@ -1,8 +1,12 @@
 import { Document, visit } from 'yaml'
-import type * as z from 'zod'
+import * as z from 'zod'
 import type { Connection } from '../bus/connection.js'
 import { type Found, labelOf } from '../transport/admin.js'
 import { BROKER_NAME, isUnset } from '../transport/topology.js'
+import { formatDuration } from '../units/duration.js'
+import { changesFor } from './changes.js'
+import { expandTopology } from './declarations/expand.js'
+import { topologySections } from './declarations/sections.js'
 import { bucketFields, groupFields, streamFields } from './declarations/settings.js'
 import { findMistakes } from './mistakes.js'
 import { adminOf } from './plan.js'
@@ -26,18 +30,29 @@ const FIELDS: Record<Found['kind'], Record<string, z.ZodType>> = {
 }
 
 export async function exportTopology(connection: Connection): Promise<Export> {
-  const found = await (await adminOf(connection)).list()
+  const admin = await adminOf(connection)
+  const found = await admin.list()
+  // A group's settings decide those of its dead letters' streams, which may have been left behind by an edit.
+  const draft = z.object(topologySections).parse(describe(found, new Set()).sections)
+  const { resources } = await admin.layout(expandTopology(draft))
+  const stale = changesFor(admin, resources, found).filter(({ action }) => action !== 'unchanged')
+  return describe(found, new Set(stale.map(({ resource }) => resource.owner)))
+}
+
+/** The groups in `stale`, by label, are declared without their dead letters. */
+function describe(found: readonly Found[], stale: ReadonlySet<string | undefined>): Export {
   const own = found.filter(({ owner }) => !owner)
-  const owners = new Set(found.map(({ owner }) => owner))
   const mistakes = findMistakes(topologyFrom(own))
   const omissions: string[] = []
   const declare = (resource: Found): Declaration => {
     const label = labelOf(resource)
     const mistaken = mistakes.filter((mistake) => placeOf(mistake) === label).map(({ key }) => key)
     const { declared, omitted } = settingsOf(resource, mistaken)
+    if (stale.has(label)) omitted.push('dead_letter')
+    else Object.assign(declared, deadLetterKeys(found.filter(({ owner }) => owner === label)))
     if (omitted.length > 0)
-      omissions.push(`${label}: left out ${omitted.join(', ')}, which a file cannot declare so`)
-    return { ...declared, ...(owners.has(label) && { dead_letter: true }) }
+      omissions.push(`${label}: left out ${omitted.join(', ')}, which a file cannot declare as it is`)
+    return declared
   }
   const section = (resources: readonly Found[]): Section => {
     const unnamable = resources.filter(({ name }) => !BROKER_NAME.test(name))
@@ -97,6 +112,15 @@ function settingsOf(
     else omitted.push(setting)
   }
   return { declared, omitted }
+}
+
+/** What declares the resources that are kept for a group. */
+function deadLetterKeys(kept: readonly Found[]): Declaration {
+  const ages = kept.flatMap((resource) => {
+    if (resource.kind !== 'stream' || !resource.ageKey || !resource.settings.max_age) return []
+    return [[resource.ageKey, formatDuration(resource.settings.max_age)]]
+  })
+  return kept.length > 0 ? { dead_letter: true, ...Object.fromEntries(ages) } : {}
 }
 
 /** Where a stream is named by its topic, the name is not one that a file can use, and does not matter. */

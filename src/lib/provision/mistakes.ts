@@ -19,6 +19,9 @@ export interface Mistake {
 
 type Finding = [key: string, message: string, hint: string]
 
+const PULL_ONLY = ['max_waiting'] as const
+const PUSH_ONLY = ['flow_control', 'idle_heartbeat', 'rate_limit_bps'] as const
+
 /** What is wrong with a topology on any broker. It asks no broker. */
 export function findMistakes({ streams }: Topology): Mistake[] {
   const mistakes: Mistake[] = []
@@ -36,7 +39,12 @@ export function findMistakes({ streams }: Topology): Mistake[] {
     names.add(stream.name)
     note(stream, undefined, [...claim(stream, claims), ...inStream(stream, streams)])
     for (const group of stream.groups) {
-      note(stream, group, [...inFilters(group, stream), ...inDelivery(group), ...onWorkQueue(group, stream)])
+      note(stream, group, [
+        ...inFilters(group, stream),
+        ...inDelivery(group),
+        ...inMode(group),
+        ...onWorkQueue(group, stream),
+      ])
     }
   }
   return mistakes
@@ -138,6 +146,20 @@ function* inDelivery({
   }
   if (deadLetter && ack_policy !== 'explicit') {
     yield ['ack_policy', 'dead letters need `ack_policy: explicit`', 'Leave ack_policy out.']
+  }
+}
+
+function* inMode({ settings }: GroupSpec): Iterable<Finding> {
+  const isPush = Boolean(settings.deliver_subject)
+  for (const key of (isPush ? PULL_ONLY : PUSH_ONLY).filter((key) => settings[key])) {
+    yield [
+      key,
+      `${key} is only for a consumer ${isPush ? 'without' : 'with'} a deliver_subject`,
+      'Leave it out.',
+    ]
+  }
+  if (isPush && settings.flow_control && !settings.idle_heartbeat) {
+    yield ['flow_control', 'flow_control needs idle_heartbeat', 'Add one, such as 5s.']
   }
 }
 

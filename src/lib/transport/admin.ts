@@ -56,7 +56,11 @@ export type GroupResource = Base<'group', GroupSettings> & { stream: string }
 export type BucketResource = Base<'bucket', BucketSettings>
 export type Resource = StreamResource | GroupResource | BucketResource
 
-export type FoundStream = StreamResource & { state: StreamState }
+export type FoundStream = StreamResource & {
+  state: StreamState
+  /** For a stream that a group owns: the group's key that declares this stream's `max_age`. */
+  ageKey?: 'dead_letter_retention' | 'dedupe_window' | undefined
+}
 export type FoundGroup = GroupResource & { state: GroupState }
 export type FoundBucket = BucketResource & { state: StreamState }
 /** A resource as the broker has it. Its settings include those that the broker filled in. */

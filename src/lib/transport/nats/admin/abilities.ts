@@ -20,6 +20,10 @@ const INTRODUCED: Record<string, number> = {
   allow_msg_schedules: 12,
 }
 
+/** The durations that the server refuses below `SHORTEST`, unless they are 0. */
+const NOT_TOO_SHORT = ['max_age', 'ttl', 'duplicate_window', 'idle_heartbeat']
+const SHORTEST = 100
+
 const ALWAYS_FIXED = new Set([
   'storage',
   'allow_msg_counter',
@@ -68,6 +72,11 @@ export function objectionsOf(server: ServerInfo, resource: Resource, sent: reado
     .filter((field) => !isAtLeast(server, INTRODUCED[field] ?? 0))
     .map((field) => `${field} needs nats-server 2.${INTRODUCED[field]}, and ${version} would ignore it`)
 
+  for (const [setting, value] of Object.entries(resource.settings)) {
+    if (NOT_TOO_SHORT.includes(setting) && value > 0 && value < SHORTEST) {
+      objections.push(`${setting} must be at least ${SHORTEST}ms`)
+    }
+  }
   const { num_replicas = 1 } = resource.settings
   const isElsewhere = resource.kind !== 'group' && resource.settings.placement?.cluster
   const servers = isElsewhere ? undefined : serverCount(server)

@@ -8,7 +8,7 @@ import {
   type StreamState,
 } from '../../admin.js'
 import type { StreamSettings } from '../../topology.js'
-import { ownerOf, QUEUE_CONSUMER } from '../store/layout.js'
+import { groupLayout, ownerOf, QUEUE_CONSUMER } from '../store/layout.js'
 import { BUCKET_PREFIX, bucketSettings, fromWire } from './wire.js'
 
 /** A bucket is a stream with a name and a subject of a set form. */
@@ -24,6 +24,7 @@ export function foundStream({ config, state }: StreamInfo): FoundStream | FoundB
     name: config.name,
     settings,
     owner: streamOwner(config.name),
+    ageKey: ageKeyOf(config.name),
     state: stateOf(state),
   }
 }
@@ -52,6 +53,13 @@ function streamOwner(name: string): string | undefined {
   if (group) return labelOf({ kind: 'group', stream: group.stream, name: group.consumer })
   if (name.startsWith('OBJ_')) return 'an object store'
   return name.startsWith('$') ? 'the server' : undefined
+}
+
+function ageKeyOf(name: string): FoundStream['ageKey'] {
+  const group = ownerOf(name)
+  const shelves = group && groupLayout(group.stream, group.consumer)
+  if (name === shelves?.dead.stream) return 'dead_letter_retention'
+  return name === shelves?.handled.stream ? 'dedupe_window' : undefined
 }
 
 function stateOf(state: StreamInfo['state']): StreamState {
