@@ -34,3 +34,26 @@ buckets:
     history: 5
   locks:
     ttl: 10m
+
+# Each service logs in with its role's name, and can do this and nothing else.
+#   hivectl provision permissions --config orders.yaml --passwords secrets > users.conf
+roles:
+  shop:
+    publish: [orders.created]
+    request: [prices.get]
+    read_buckets: [order-status]
+  pricing:
+    reply: [prices.get]
+  billing:
+    consume: [ORDERS/billing]
+    publish: [invoices.>, orders.paid]
+    write_buckets: [locks, order-status]
+  shipping:
+    consume: [ORDERS/shipping]
+    publish: [orders.shipped]
+    write_buckets: [order-status]
+  mailer:
+    consume: [INVOICES/mailer]
+  audit:
+    subscribe: [orders.>, invoices.>]
+    read_streams: [ORDERS, INVOICES]

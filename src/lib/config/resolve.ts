@@ -1,4 +1,5 @@
 import { HiveError } from '../errors.js'
+import { inboxPrefixOf } from '../provision/roles/inbox.js'
 import { DEFAULT_URL, parseAddress } from '../transport/address.js'
 import type { Connector, ConnectorChoice } from './connector.js'
 import { chooseConnector, type DeclaredConnector, type StartedServers } from './declared.js'
@@ -83,6 +84,7 @@ export async function resolveWith(
     },
     ...defined(given),
     ...access,
+    inboxPrefix: access.inboxPrefix ?? roleInboxPrefix(config, access.user),
     url,
     secrets: await secretsFor(declared, choice, env),
   }
@@ -90,6 +92,12 @@ export async function resolveWith(
     warnings.push('EVENTHIVE_SECRET names no connector in use, so messages are not sealed')
   }
   return { connector, source, config, connectorName: declared?.name, warnings }
+}
+
+/** A user who has the name of one of the config's roles may listen to no other inbox. */
+function roleInboxPrefix(config: Config | undefined, user: string | undefined): string | undefined {
+  const role = Object.entries(config?.value.roles ?? {}).find(([name]) => name === user)
+  return role && inboxPrefixOf(...role)
 }
 
 /** A context that was not asked for, and that does not give the address, cannot fail the command. */

@@ -1,4 +1,5 @@
 import type { Connection } from '../bus/connection.js'
+import { declaresTopology } from '../config/load.js'
 import type { Sealer } from '../crypto/sealer.js'
 import { checkName } from '../message/topic.js'
 import type { BucketInfo } from '../transport/buckets.js'
@@ -19,6 +20,8 @@ export async function openBucket(
   const { autoCreate = true, secrets } = connection.connector
   const create = autoCreate ? own : undefined
   const buckets = await need(connection.transport, 'buckets')()
+  // Opening the store puts what the config declares in place, or lists all that is missing.
+  if (declaresTopology(connection.config)) await connection.store()
   return new KvBucket(connection, name, await buckets.open(name, create), await sealerFor(secrets))
 }
 

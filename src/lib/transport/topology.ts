@@ -158,3 +158,9 @@ export function isUnset(setting: string, value: unknown): boolean {
   if (typeof value === 'object' && value !== null) return Object.keys(value).length === 0
   return !value || (setting === 'compression' && value === 'none')
 }
+
+/** The topics that a group takes from its stream. */
+export function topicsOf(stream: StreamSpec, { settings }: GroupSpec): string[] {
+  const filters = filtersOf(settings)
+  return filters.length > 0 ? filters : subjectsOf(stream)
+}

@@ -1,6 +1,8 @@
 import * as z from 'zod'
 import { checkDeclarations } from '../../provision/declarations/check.js'
 import { topologySections } from '../../provision/declarations/sections.js'
+import { checkRoles } from '../../provision/roles/check.js'
+import { roles } from '../../provision/roles/section.js'
 import { connectors } from './connectors.js'
 import { eventhive } from './eventhive.js'
 import { servers } from './servers.js'
@@ -12,8 +14,10 @@ export const configSchema = z
     servers: servers.optional(),
     eventhive: eventhive.optional(),
     ...topologySections,
+    roles: roles.optional(),
   })
   .superRefine(checkDeclarations)
+  .superRefine(checkRoles)
   .describe('A hivectl config file')
 
 export type ConfigSections = z.output<typeof configSchema>

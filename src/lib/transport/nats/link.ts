@@ -2,6 +2,7 @@ import { setImmediate } from 'node:timers/promises'
 import { type NatsConnection, PermissionViolationError, type Status } from '@nats-io/transport-node'
 import type { HiveError } from '../../errors.js'
 import { connectionClosed, connectionLost, denied, loginRefused } from '../failures.js'
+import { DEFAULT_INBOX_PREFIX } from '../inbox.js'
 import type { TransportSettings } from '../transport.js'
 import { isLoginFailure } from './dial.js'
 
@@ -53,8 +54,9 @@ export class NatsLink {
 
   explain({ operation, subject }: PermissionViolationError): HiveError {
     if (operation === 'publish') return denied('publish', subject)
-    const isInbox = subject.startsWith(`${this.settings.inboxPrefix ?? '_INBOX'}.`)
-    const hint = 'Replies arrive on an inbox: give the prefix that this user may read with --inbox-prefix.'
+    const isInbox = subject.startsWith(`${this.settings.inboxPrefix ?? DEFAULT_INBOX_PREFIX}.`)
+    const hint =
+      'Replies arrive on an inbox: give the prefix that this user may read with --inbox-prefix. A role has _INBOX_ and its name.'
     return denied('subscribe', subject, isInbox ? hint : undefined)
   }
 

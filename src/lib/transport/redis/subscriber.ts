@@ -2,6 +2,7 @@ import type { Redis } from 'ioredis'
 import type { HiveError } from '../../errors.js'
 import type { TopicPattern } from '../../message/topic.js'
 import { denied } from '../failures.js'
+import { DEFAULT_INBOX_PREFIX } from '../inbox.js'
 import type { Receiver, Subscription } from '../transport.js'
 import { unwrap } from './envelope.js'
 import { globFor } from './glob.js'
@@ -96,7 +97,7 @@ export class Subscriber {
     if (!pattern.isLiteral) {
       return `The user needs +psubscribe and exactly &${globFor(pattern)}: Redis compares a pattern with its ACL rules letter for letter.`
     }
-    const inboxes = `${this.#link.settings.inboxPrefix ?? '_INBOX'}.`
+    const inboxes = `${this.#link.settings.inboxPrefix ?? DEFAULT_INBOX_PREFIX}.`
     return pattern.text.startsWith(inboxes)
       ? `Replies arrive on an inbox: the user needs +subscribe and &${inboxes}*, or another --inbox-prefix.`
       : `The user needs +subscribe and &${globFor(pattern)}.`

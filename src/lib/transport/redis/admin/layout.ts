@@ -4,12 +4,12 @@ import { TopicPattern } from '../../../message/topic.js'
 import { type GroupResource, type Layout, labelOf, type Resource, type Unsupported } from '../../admin.js'
 import {
   type BucketSpec,
-  filtersOf,
   type GroupSpec,
   isUnset,
   type StreamSpec,
   subjectsOf,
   type Topology,
+  topicsOf,
 } from '../../topology.js'
 import type { RedisLink } from '../link.js'
 import { OWN_PREFIX } from '../store/layout.js'
@@ -122,9 +122,8 @@ function lacking(settings: object): string[] {
     .map(([setting]) => setting)
 }
 
-function readBy({ settings }: GroupSpec, stream: StreamSpec): TopicPattern[] {
-  const filters = filtersOf(settings)
-  return patternsOf(filters.length > 0 ? filters : subjectsOf(stream))
+function readBy(group: GroupSpec, stream: StreamSpec): TopicPattern[] {
+  return patternsOf(topicsOf(stream, group))
 }
 
 function patternsOf(texts: readonly string[]): TopicPattern[] {

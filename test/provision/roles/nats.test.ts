@@ -1,0 +1,3 @@
+import { describeRoles } from './suite.js'
+
+describeRoles('nats')
