@@ -59,20 +59,25 @@ test('a retry keeps its own delay on a consumer with a backoff list', async () =
   }
 })
 
-test('a death on the last attempt that max_deliver allows still leads to a dead letter', async () => {
-  const { broker, put, join, declare, letters } = await startJobs()
-  await declare('billing', { max_deliver: 1, ack_wait: SHORT * NANOS, filter_subject: 'jobs.a' })
-  await put('jobs.a', 'a')
-  const doomed = await clientOf(broker)
-  await take(await doomed.join('jobs.a'))
-  await doomed.transport.close()
-  const group = await join('jobs.a')
-  expect(await group.isDrained()).toBe(false)
-  const [delivery] = await take(group)
-  expect(delivery.attempt).toBeGreaterThan(group.attemptLimit)
-  await delivery.deadLetter(FAILURE)
-  expect(texts((await letters('jobs.a')).all)).toEqual(['a'])
-})
+test.each([1, 2])(
+  'a death on each attempt that a max_deliver of %i allows leads to a dead letter',
+  async (limit) => {
+    const { broker, put, join, declare, letters } = await startJobs()
+    await declare('billing', { max_deliver: limit, ack_wait: SHORT * NANOS, filter_subject: 'jobs.a' })
+    await put('jobs.a', 'a')
+    for (let death = 0; death < limit; death++) {
+      const doomed = await clientOf(broker)
+      await take(await doomed.join('jobs.a'))
+      await doomed.transport.close()
+    }
+    const group = await join('jobs.a')
+    expect(await group.isDrained()).toBe(false)
+    const [delivery] = await take(group)
+    expect(delivery.attempt).toBeGreaterThan(limit)
+    await delivery.deadLetter(FAILURE)
+    expect(texts((await letters('jobs.a')).all)).toEqual(['a'])
+  },
+)
 
 test('so does a last delivery that no member lived to see', async () => {
   const { api, put, join, declare } = await startJobs()

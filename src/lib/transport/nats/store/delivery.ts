@@ -12,8 +12,8 @@ export interface Origin {
   acks: Acks
   queue: Copies
   dead: Copies
-  /** True for a consumer with a `backoff` list, by which the server would lengthen a retry's delay. */
-  skewsDelays: boolean
+  /** For a consumer whose `backoff` would lengthen a retry's delay, or whose `max_deliver` could end the retries. */
+  retriesInQueue: boolean
   /**
    * For a broadcasting member, which shares no queue and whose consumer ends with it: by sequence, how
    * many deliveries were not attempts.
@@ -58,8 +58,8 @@ export class JetStreamDelivery implements Delivery {
   }
 
   retry(delay: number): Promise<void> {
-    const { acks, skewsDelays } = this.#origin
-    if (skewsDelays) return this.#requeue(this.attempt, Date.now() + delay)
+    const { acks, retriesInQueue } = this.#origin
+    if (retriesInQueue) return this.#requeue(this.attempt, Date.now() + delay)
     return acks.nak(this.#delivered.ackSubject, delay)
   }
 

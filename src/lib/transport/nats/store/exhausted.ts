@@ -1,4 +1,5 @@
-import { hasCode } from '../../../errors.js'
+import { hasCode, messageOf } from '../../../errors.js'
+import { isTransient } from '../../failures.js'
 import { type JetStreamApi, parseAnswer } from '../api.js'
 import type { Origin } from './delivery.js'
 import { exhaustedSubject } from './layout.js'
@@ -27,8 +28,8 @@ export function rescueExhausted(
       const copy = { message: toMessage(entry), attempts: consumer.limit, notBefore: notBeforeOf(entry) }
       await queue.put(keyOf(path, entry), copy)
     } catch (error) {
-      if (!hasCode(error, 'denied', 'disconnected', 'timeout')) throw error
-      warn(seq, error.message)
+      if (!isTransient(error) && !hasCode(error, 'denied')) throw error
+      warn(seq, messageOf(error))
     }
   }
   const subscription = api.link.client.subscribe(exhaustedSubject(stream, consumer.name), {

@@ -1,6 +1,6 @@
-import { hasCode } from '../../../errors.js'
 import { within } from '../../../timing.js'
 import { Wakeup } from '../../../wakeup.js'
+import { isTransient } from '../../failures.js'
 import type { Delivery, Group, GroupOptions, HandledIds } from '../../store.js'
 import { API_TIMEOUT, type JetStreamApi } from '../api.js'
 import type { Appender } from './append.js'
@@ -140,7 +140,7 @@ export class JetStreamGroup implements Group {
 
   /** What a lost link interrupted comes again by itself. */
   #report(error: unknown): void {
-    if (!hasCode(error, 'disconnected', 'timeout')) this.#failure ??= error
+    if (!isTransient(error)) this.#failure ??= error
     this.#wakeup.wake()
   }
 

@@ -50,7 +50,7 @@ export class Lane {
       ...place,
       path: `${stream}.${name}`,
       acks: new Acks(api),
-      skewsDelays: backoff.length > 0,
+      retriesInQueue: backoff.length > 0 || max_deliver > 0,
       untried: kind === 'private' ? new Map() : undefined,
     }
     if (max_deliver > 0)
@@ -104,9 +104,13 @@ export class Lane {
     const delivery = new JetStreamDelivery(this.#origin, delivered, toMessage(delivered), attempt)
     const notBefore = notBeforeOf(delivered)
     if (notBefore !== undefined && notBefore > Date.now()) this.#owner.track(delivery.postpone(notBefore))
-    // The server would not deliver it again if this member died, so the last attempt runs from the queue.
-    else if (delivered.deliveries >= this.attemptLimit) this.#owner.track(delivery.release())
+    else if (this.#isAtRisk(delivered)) this.#owner.track(delivery.release())
     else this.#owner.due(delivery, this)
+  }
+
+  /** After `max_deliver` the server delivers no more, so a message moves to the queue as soon as it heads there. */
+  #isAtRisk({ deliveries }: Delivered): boolean {
+    return this.attemptLimit !== Infinity && deliveries >= Math.min(this.attemptLimit, 2)
   }
 
   async #sortCopy(delivered: Delivered): Promise<void> {

@@ -3,6 +3,7 @@ import type { StreamInfo } from '@nats-io/jetstream'
 import { hasCode } from '../../../errors.js'
 import type { TopicPattern } from '../../../message/topic.js'
 import { sleep } from '../../../timing.js'
+import { isTransient } from '../../failures.js'
 import type { ReadRange, StoredMessage, StoredReader } from '../../store.js'
 import { API_TIMEOUT, type JetStreamApi } from '../api.js'
 import { subjectFor } from '../messages.js'
@@ -96,7 +97,7 @@ export async function* readSpan(api: JetStreamApi, reading: Reading): AsyncGener
       if (signal.aborted) return
       failingSince ??= Date.now()
       const isPatient = reading.follow || Date.now() - failingSince < API_TIMEOUT
-      if (!hasCode(error, 'disconnected', 'timeout') || !isPatient || api.link.client.isClosed()) throw error
+      if (!isTransient(error) || !isPatient || api.link.client.isClosed()) throw error
       await sleep(RETRY_PAUSE, signal)
     }
   }
