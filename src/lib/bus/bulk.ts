@@ -6,7 +6,7 @@ import { formatDuration } from '../units/duration.js'
 
 /** Enough to keep the broker busy while the next batch is read, and few enough to keep memory flat. */
 const BATCHES_IN_FLIGHT = 4
-const DEFAULT_TIMEOUT = 30_000
+export const DEFAULT_TIMEOUT = 30_000
 
 /** One message of a bulk publish, or the reason why its line gave none. */
 export type Entry<M = PlainMessage> = ({ line: number } & M) | Rejection
@@ -81,7 +81,7 @@ async function sendBatch<M extends PlainMessage>(
   return [messages.length - refusals.length, rejections.sort((a, b) => a.line - b.line)]
 }
 
-function unconfirmed(timeout: number): HiveError {
+export function unconfirmed(timeout: number): HiveError {
   return new HiveError('timeout', `the broker did not confirm within ${formatDuration(timeout)}`, {
     hint: 'Check the broker, or raise --timeout. What it had not confirmed may or may not have arrived.',
   })

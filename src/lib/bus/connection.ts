@@ -6,18 +6,11 @@ import type { OpenedMessage, ReceivedMessage } from '../message/message.js'
 import { need } from '../transport/capabilities.js'
 import { openTransport } from '../transport/open.js'
 import type { Store } from '../transport/store.js'
-import type { Transport, TransportNotice } from '../transport/transport.js'
+import type { Transport } from '../transport/transport.js'
+import type { Notice, NoticeListener } from './notice.js'
 import { MessagePath } from './path.js'
 
-/** Something that the user should hear of, though no call failed. */
-export type Notice =
-  | TransportNotice
-  /** A message that did not open or decode. */
-  | { type: 'dropped'; topic: string; reason: string }
-  /** Live messages that were discarded because their reader fell too far behind. */
-  | { type: 'overflow'; count: number }
-
-export type NoticeListener = (notice: Notice) => void
+export type { Notice, NoticeListener }
 
 /** A transport with its message path: what every operation in the library takes. */
 export class Connection {
@@ -27,7 +20,7 @@ export class Connection {
   readonly transport: Transport
   readonly path: MessagePath
   readonly #listeners: Set<NoticeListener>
-  readonly #closing = new AbortController()
+  #closing = new AbortController()
   #store: Promise<Store> | undefined
 
   static async open(connector: Connector, listener?: NoticeListener, config?: Config): Promise<Connection> {
@@ -64,6 +57,21 @@ export class Connection {
       this.#store = undefined
       throw error
     })
+  }
+
+  /** The same link as one tenant sees it. Closing either closes both. */
+  under(tenant: string): Connection {
+    const { connector, config, transport, path } = this
+    const view = new Connection(
+      { ...connector, tenant },
+      config,
+      transport,
+      path.under(tenant),
+      this.#listeners,
+    )
+    view.#closing = this.#closing
+    view.store = () => this.store()
+    return view
   }
 
   /** Returns the way to stop watching. */

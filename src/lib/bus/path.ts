@@ -37,6 +37,11 @@ export class MessagePath {
     this.#tenantPrefix = tenant === undefined ? '' : `${tenant}${dialect.separator}`
   }
 
+  under(tenant: string): MessagePath {
+    checkName('tenant', tenant)
+    return new MessagePath(this.dialect, this.#sealer, tenant)
+  }
+
   /** What to ask the broker for, to get the user's `topic`. */
   pattern(topic: string): TopicPattern {
     // Checked alone first, so that an error quotes what the user wrote.

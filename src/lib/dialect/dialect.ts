@@ -5,6 +5,8 @@ import type { PlainMessage, WireMessage } from '../message/message.js'
 export interface Dialect {
   /** What stands between the tokens of a topic. */
   readonly separator: string
+  /** True when `wrap` moves `CONTEXT_HEADERS` into its envelope and `unwrap` restores them. */
+  readonly carriesContext?: boolean
   /** Throws `invalid_message` when the dialect cannot carry the message. */
   wrap(message: PlainMessage): WireMessage
   /** Throws `invalid_message` when the message is not in this dialect. */

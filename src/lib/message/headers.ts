@@ -13,6 +13,13 @@ export const ID_HEADER = 'Nats-Msg-Id'
 export const ERROR_HEADER = 'Nats-Service-Error'
 export const ERROR_CODE_HEADER = 'Nats-Service-Error-Code'
 
+/** What follows work from service to service: its correlation id, and W3C trace context. */
+export const CONTEXT_HEADERS = {
+  correlationId: 'Correlation-Id',
+  traceparent: 'traceparent',
+  tracestate: 'tracestate',
+} as const
+
 const NAME = /^[!-9;-~]+$/
 
 /** Groups pairs by name, without checking them. Any name is safe, `__proto__` included. */

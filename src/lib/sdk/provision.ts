@@ -1,0 +1,73 @@
+import type { Connection } from '../bus/connection.js'
+import { defined } from '../config/logins.js'
+import { HiveError, hasCode } from '../errors.js'
+import { applyTopology } from '../provision/apply.js'
+import { describeUnsupported } from '../provision/spelling.js'
+import type { StreamSpec } from '../transport/topology.js'
+import type { ProvisionOptions } from './bus.js'
+import { type Api, type EventDeclaration, isDeclaration } from './declarations.js'
+import type { Session } from './session.js'
+
+type Declared = EventDeclaration | Api | readonly (EventDeclaration | Api)[]
+
+export async function provision(
+  session: Session,
+  declared: Declared,
+  { allowReplace }: ProvisionOptions = {},
+): Promise<void> {
+  const connection = session.current()
+  const events = [...new Set(eventsIn(declared))]
+  const stored = events.filter(({ persistent }) => persistent !== false)
+  try {
+    await createStreams(connection, stored, allowReplace)
+  } catch (error) {
+    if (!hasCode(error, 'unsupported') || stored.some(({ persistent }) => persistent)) throw error
+    connection.notify({ type: 'warning', message: `${error.message}, so events are sent live` })
+  }
+  session.forgetStreams()
+}
+
+async function createStreams(
+  connection: Connection,
+  events: readonly EventDeclaration[],
+  allowReplace: boolean | undefined,
+): Promise<void> {
+  const streams: StreamSpec[] = []
+  for (const event of events)
+    if (await needsStream(connection, event)) streams.push(streamFor(connection, event))
+  if (streams.length === 0) return
+  const { unsupported } = await applyTopology(connection, { streams, buckets: [] }, { allowReplace })
+  for (const lack of unsupported) connection.notify({ type: 'warning', message: describeUnsupported(lack) })
+}
+
+function eventsIn(declared: unknown): EventDeclaration[] {
+  if (isDeclaration(declared)) return [declared]
+  if (typeof declared === 'object' && declared !== null) return Object.values(declared).flatMap(eventsIn)
+  throw new HiveError('usage', 'provision was given something that is not an event', {
+    hint: 'Give what defineEvent or defineApi returned, or a list of those.',
+  })
+}
+
+/** An event with no limits of its own is content with any stream that captures it. */
+async function needsStream(connection: Connection, event: EventDeclaration): Promise<boolean> {
+  if (event.limits) return true
+  return !(await (await connection.store()).captures?.(connection.path.pattern(event.name).text))
+}
+
+function streamFor({ path }: Connection, { name, limits = {} }: EventDeclaration): StreamSpec {
+  const topic = path.pattern(name).text
+  const settings = defined({
+    subjects: [topic],
+    max_age: limits.maxAge,
+    max_msgs: limits.maxMessages,
+    max_bytes: limits.maxBytes,
+    max_msg_size: limits.maxMessageSize,
+  })
+  return { name: streamName(topic), settings, groups: [] }
+}
+
+/** A stream's name may hold no dot. No two topics get the same one. */
+function streamName(topic: string): string {
+  const escaped = topic.replace(/[^\w.-]/gu, (character) => `=${character.codePointAt(0)?.toString(16)}=`)
+  return escaped.replaceAll('.', '~')
+}

@@ -1,0 +1,43 @@
+import { listen } from '../bus/listen.js'
+import { type Answer, answerAll, isRequest } from '../bus/reply.js'
+import { take } from '../bus/take.js'
+import { messageOf } from '../errors.js'
+import type { OpenedMessage } from '../message/message.js'
+import { need } from '../transport/capabilities.js'
+import type { Message, ReplyOptions, Responder } from './bus.js'
+import { topicOf } from './codec.js'
+import type { Target } from './declarations.js'
+import { handling } from './handling.js'
+import { checkNumbers } from './numbers.js'
+import type { Session } from './session.js'
+
+export async function reply<Data>(
+  session: Session,
+  target: Target,
+  handler: (request: Message<Data>) => unknown,
+  { group, concurrency = 10 }: ReplyOptions = {},
+): Promise<Responder> {
+  const [topic, connection] = [topicOf(target), session.current()]
+  checkNumbers({ concurrency }, 1)
+  need(connection.transport, 'replies')
+  const codec = await session.codec(target)
+  const site = { connection, system: session.system, topic, group }
+  const answer = (request: OpenedMessage): Answer | Promise<Answer> =>
+    handling(site, request, async () => {
+      const result = await handler(await codec.decode<Data>(request))
+      return { payload: await codec.encode(request.topic, result, 'reply') }
+    })
+
+  const stream = await listen(connection, [topic], group)
+  const done = answerAll(connection, take(stream, { filter: isRequest }), answer, concurrency)
+  const close = async (): Promise<void> => {
+    await stream.close()
+    await ended
+  }
+  const ended = done
+    .catch((error: unknown) =>
+      connection.notify({ type: 'warning', message: `No longer answering ${topic}: ${messageOf(error)}` }),
+    )
+    .finally(session.beforeClose(close))
+  return { done, close, [Symbol.asyncDispose]: close }
+}

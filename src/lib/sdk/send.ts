@@ -1,0 +1,96 @@
+import { DEFAULT_TIMEOUT, unconfirmed } from '../bus/bulk.js'
+import type { Connection } from '../bus/connection.js'
+import { sendWire, storeWire } from '../bus/publish.js'
+import { request as requestPlain } from '../bus/request.js'
+import { appendOptions } from '../bus/sinks.js'
+import { HiveError, hasCode } from '../errors.js'
+import { ID_HEADER, toHeaders } from '../message/headers.js'
+import type { PlainMessage } from '../message/message.js'
+import { badReply } from '../schema/failures.js'
+import { within } from '../timing.js'
+import { tracer } from '../tracing/tracer.js'
+import type { Message, PublishOptions, Receipt, RequestOptions } from './bus.js'
+import { topicOf } from './codec.js'
+import { type Context, currentContext, headersFor } from './context.js'
+import type { Target } from './declarations.js'
+import { checkNumbers } from './numbers.js'
+import type { Session } from './session.js'
+
+export async function publish(
+  session: Session,
+  target: Target,
+  data: unknown,
+  options: PublishOptions = {},
+): Promise<Receipt | undefined> {
+  const { delay, timeout = DEFAULT_TIMEOUT, persistent = delay === undefined ? undefined : true } = options
+  checkNumbers({ delay }, 0)
+  checkNumbers({ timeout }, 1)
+  if (delay !== undefined && !persistent) {
+    throw new HiveError('usage', 'a delay needs a stored message', { hint: 'Leave out delay or persistent.' })
+  }
+  const connection = session.current()
+  const ready = Promise.all([
+    compose(session, target, data, options),
+    persistent ?? session.isStored(connection, target),
+  ])
+  const sending = session.inTurn(ready).then(([composed, isStored]) =>
+    inContext(session, connection, 'publish', composed, async (message) => {
+      const wire = connection.path.outbound(message)
+      if (isStored) return storeWire(connection, wire, appendOptions({ delay }))
+      return void (await sendWire(connection, wire))
+    }),
+  )
+  return session.whileSending(within(timeout, sending, () => unconfirmed(timeout)))
+}
+
+export async function request<Reply>(
+  session: Session,
+  target: Target,
+  data: unknown,
+  options: RequestOptions = {},
+): Promise<Message<Reply>> {
+  const { timeout, persistent = typeof target === 'object' && target?.persistent } = options
+  checkNumbers({ timeout }, 1)
+  const connection = session.current()
+  const composed = await compose(session, target, data, options)
+  return inContext(session, connection, 'request', composed, async (message) => {
+    const answer = await requestPlain(connection, message, { timeout, persistent })
+    try {
+      return await (await session.codec(target)).decode<Reply>(answer, 'reply')
+    } catch (error) {
+      throw hasCode(error, 'invalid_message') ? badReply(error) : error
+    }
+  })
+}
+
+async function compose(
+  session: Session,
+  target: Target,
+  data: unknown,
+  { id, headers, meta }: RequestOptions,
+): Promise<PlainMessage> {
+  const topic = topicOf(target)
+  const payload = await (await session.codec(target)).encode(topic, data)
+  return {
+    topic,
+    payload,
+    headers: toHeaders(headers, id === undefined ? undefined : { [ID_HEADER]: id }),
+    meta,
+  }
+}
+
+/** Hands `deliver` the message with the current context on it, in a span if OpenTelemetry is present. */
+function inContext<Result>(
+  { system }: Session,
+  { transport, path }: Connection,
+  name: 'publish' | 'request',
+  message: PlainMessage,
+  deliver: (message: PlainMessage) => Promise<Result>,
+): Promise<Result> {
+  const context = currentContext()
+  const canCarry = transport.capabilities.headers || path.dialect.carriesContext
+  const deliverIn = (passedOn: Context): Promise<Result> =>
+    deliver(canCarry ? { ...message, headers: toHeaders(headersFor(passedOn), message.headers) } : message)
+  const operation = { name, system, message, context }
+  return tracer()?.inSpan(operation, (trace) => deliverIn({ ...context, ...trace })) ?? deliverIn(context)
+}
