@@ -13,7 +13,7 @@ async function withDeadLetters(name) {
   await drained(connection, failing, { attempts: 1 })
   const dlq = (verb, ...args) => hivectl(['dlq', verb, 'jobs.a', '--group', 'billing', ...args], { url })
   const left = async () => (await deadLetters(connection)).map(({ text }) => text)
-  return { connection, dlq, left }
+  return { url, connection, dlq, left }
 }
 
 test.each(Object.keys(STORES))('on %s, dead letters are listed, shown, redriven and purged', async (name) => {
@@ -66,4 +66,16 @@ describe('nothing changes', () => {
     })
     expect(await left()).toEqual(ORDERS)
   })
+})
+
+test.each([
+  ['y\n', 0, []],
+  ['n\n', 1, ORDERS],
+  ['', 1, ORDERS],
+])('on a terminal, purge asks, and the answer %j exits %i', async (input, code, expected) => {
+  const { url, left } = await withDeadLetters('redis')
+  const env = { NODE_OPTIONS: '--import=data:text/javascript,process.stdin.isTTY=process.stderr.isTTY=true' }
+  const run = await hivectl(['dlq', 'purge', 'jobs.a', '--group', 'billing', '--all'], { url, env, input })
+  expect(run).toMatchObject({ code, stderr: expect.stringContaining('Really delete 3 dead letters') })
+  expect(await left()).toEqual(expected)
 })

@@ -102,7 +102,10 @@ test('a message whose worker died on the last attempt is dead-lettered without r
   const connection = await holding('a')
   const options = { name: 'billing', ackWait: 100, maxUnacked: 10 }
   await take(await (await connection.store()).join(new TopicPattern('jobs.>'), options))
-  expect((await drained(connection, undefined, { attempts: 1 })).seen).toEqual([])
+  expect(await drained(connection, undefined, { attempts: 1 })).toMatchObject({
+    seen: [],
+    outcomes: [{ attempt: 1 }],
+  })
   expect(await deadLetters(connection)).toMatchObject([
     { attempts: 1, error: expect.stringContaining('died') },
   ])

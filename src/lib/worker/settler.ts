@@ -96,11 +96,12 @@ export class Settler {
     }
   }
 
-  #report(subject: Subject, { status, error, delay }: Verdict): void {
+  #report(subject: Subject, { status, error, delay, attempts }: Verdict): void {
     this.counts[status]++
     if (!this.#observe) return
     const { delivery, opened, id, startedAt } = subject
-    const { message, attempt } = delivery
+    const { message } = delivery
+    const attempt = attempts ?? delivery.attempt
     const topic = opened?.topic ?? this.#source.topicOf(message)
     this.#observe({ status, topic, id, attempt, time: message.time, startedAt, error, delay })
   }
