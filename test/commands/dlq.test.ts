@@ -5,6 +5,8 @@ import { STORES } from '../support/stores.js'
 import { deadLetters, drained, failing, put } from '../worker/support.js'
 
 const ORDERS = ['{"id":1}', '{"id":2}', '{"id":9007199254740993}']
+const AS_TERMINAL =
+  'process.stdin.isTTY = process.stderr.isTTY = true; process.stderr.getWindowSize = () => [80, 24]'
 
 async function withDeadLetters(name) {
   const { url } = await STORES[name](['jobs.>'])
@@ -74,7 +76,7 @@ test.each([
   ['', 1, ORDERS],
 ])('on a terminal, purge asks, and the answer %j exits %i', async (input, code, expected) => {
   const { url, left } = await withDeadLetters('redis')
-  const env = { NODE_OPTIONS: '--import=data:text/javascript,process.stdin.isTTY=process.stderr.isTTY=true' }
+  const env = { NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(AS_TERMINAL)}` }
   const run = await hivectl(['dlq', 'purge', 'jobs.a', '--group', 'billing', '--all'], { url, env, input })
   expect(run).toMatchObject({ code, stderr: expect.stringContaining('Really delete 3 dead letters') })
   expect(await left()).toEqual(expected)

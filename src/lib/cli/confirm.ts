@@ -21,10 +21,13 @@ export async function confirm(action: string, flags: { yes?: boolean | undefined
 }
 
 /** Ctrl-C and Ctrl-D give an empty answer. */
-function ask(question: string): Promise<string> {
+async function ask(question: string): Promise<string> {
   const terminal = createInterface({ input: process.stdin, output: process.stderr })
-  return new Promise<string>((resolve) => {
+  const answer = await new Promise<string | undefined>((resolve) => {
     terminal.question(question, resolve)
-    terminal.once('close', () => resolve(''))
-  }).finally(() => terminal.close())
+    terminal.once('close', () => resolve(undefined))
+  })
+  terminal.close()
+  if (answer === undefined) process.stderr.write('\n')
+  return answer ?? ''
 }
