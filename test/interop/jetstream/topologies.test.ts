@@ -1,6 +1,7 @@
 import { beforeAll, describe, expect, test } from 'vitest'
 import { TopicPattern } from '../../../src/lib/message/topic.js'
 import { startNats } from '../../support/brokers.js'
+import { startCluster } from '../../support/cluster.js'
 import { message, textOf } from '../../support/connections.js'
 import { apiTo } from '../../support/jetstream.js'
 import { freePort } from '../../support/ports.js'
@@ -14,18 +15,6 @@ function patiently(work) {
   return work.catch((error) => {
     if (!['disconnected', 'timeout'].includes(error.code)) throw error
   })
-}
-
-async function startCluster(binary) {
-  const ports = [await freePort(), await freePort(), await freePort()]
-  const routes = JSON.stringify(ports.map((port) => `nats://127.0.0.1:${port}`))
-  const config = (port) =>
-    `server_name: n${port}\ncluster { name: c, listen: "127.0.0.1:${port}", routes: ${routes} }`
-  const nodes = await Promise.all(
-    ports.map((port) => startNats({ binary, jetstream: true, config: config(port) })),
-  )
-  await until(() => nodes.some(({ process }) => /metadata (group )?leader/i.test(process.stderr)), 'a leader')
-  return Object.fromEntries(nodes.map((node, index) => [`n${ports[index]}`, node]))
 }
 
 describe.each(['installed', 'current'])('the %s nats-server', (version) => {
@@ -55,13 +44,10 @@ describe.each(['installed', 'current'])('the %s nats-server', (version) => {
   })
 
   test("three replicas lose nothing when the stream's leader is killed", { timeout: 180_000 }, async () => {
-    const nodes = await startCluster(binary)
-    const url = Object.values(nodes)
-      .map((node) => node.url)
-      .join()
-    const api = await apiTo(Object.values(nodes)[0].url)
+    const { servers, api } = await startCluster({ binary })
+    const url = servers.map((server) => server.url).join()
     const config = { name: 'JOBS', subjects: ['jobs.>'], num_replicas: 3 }
-    const { cluster } = await until(() => api.call('STREAM.CREATE.JOBS', config).catch(() => {}))
+    const { cluster } = await api.call('STREAM.CREATE.JOBS', config)
     const { store, join } = await clientOf({ url })
     const group = await join('jobs.a', { ackWait: 2000 })
     expect((await api.call('STREAM.INFO.hivectl-dead-billing+JOBS')).config.num_replicas).toBe(3)
@@ -81,7 +67,7 @@ describe.each(['installed', 'current'])('the %s nats-server', (version) => {
     }
     await publish(all.slice(0, 100))
     await take(group, 10)
-    await nodes[cluster.leader].kill()
+    await servers.find(({ process }) => new RegExp(`Name: +${cluster.leader}\\b`).test(process.stderr)).kill()
     await publish(all.slice(100))
     const handled = new Set()
     const work = async () => {
