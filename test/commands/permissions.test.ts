@@ -1,11 +1,11 @@
 import { readFileSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
+import { findProgram } from '../../src/lib/process/find-program.js'
 import { LOCKED } from '../provision/roles/support.js'
 import { hivectl } from '../support/cli.js'
 import { transportTo } from '../support/connections.js'
 import { ROOT, tempFile, tempFolder } from '../support/files.js'
-import { findProgram } from '../support/install.js'
 import { Running } from '../support/process.js'
 
 const ORDERS = join(ROOT, 'templates/orders.yaml')

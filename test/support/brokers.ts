@@ -1,7 +1,7 @@
 import { join } from 'node:path'
+import { findProgram } from '../../src/lib/process/find-program.js'
 import { start } from './cli.js'
 import { tempFolder } from './files.js'
-import { findProgram } from './install.js'
 import { freePort } from './ports.js'
 import { Running } from './process.js'
 

@@ -1,18 +1,11 @@
-import { accessSync, constants } from 'node:fs'
-import { delimiter, join } from 'node:path'
 import { execa } from 'execa'
+import { findProgram } from '../../src/lib/process/find-program.js'
 
 /** Each program's package for apt and for Homebrew. */
 const PACKAGES = {
   'nats-server': { apt: 'nats-server', brew: 'nats-server' },
   'redis-server': { apt: 'redis-server', brew: 'redis' },
   tmux: { apt: 'tmux', brew: 'tmux' },
-}
-
-/** Debian puts nats-server in /usr/sbin, which is not on an ordinary user's PATH. */
-export function findProgram(name) {
-  const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin', '/usr/local/sbin']
-  return folders.map((folder) => join(folder, name)).find(isExecutable)
 }
 
 export function installServers() {
@@ -48,13 +41,4 @@ export async function installPackages(packages) {
     await run`${apt} install -y -qq --no-install-recommends ${names}`
   }
   console.error(`Installed ${missing.join(' and ')}.`)
-}
-
-function isExecutable(path) {
-  try {
-    accessSync(path, constants.X_OK)
-    return true
-  } catch {
-    return false
-  }
 }

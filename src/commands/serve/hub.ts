@@ -1,21 +1,22 @@
-import { once } from 'node:events'
 import { Flags } from '@oclif/core'
-import { HiveCommand } from '../../lib/cli/command.js'
 import { configFlags, varsOf } from '../../lib/cli/connection-flags.js'
 import { durationFlag, REPEATABLE } from '../../lib/cli/flags.js'
 import { say, warn } from '../../lib/cli/output/stderr.js'
+import { portFlag, ServeCommand } from '../../lib/cli/serve-command.js'
 import { stopSignal } from '../../lib/cli/stop.js'
 import { loadConfig } from '../../lib/config/load.js'
 import { declaredHubOptions } from '../../lib/config/servers.js'
 import { startHub } from '../../lib/transport/hub/server/start.js'
 import { parseSize } from '../../lib/units/size.js'
 
-export default class ServeHub extends HiveCommand {
+export default class ServeHub extends ServeCommand {
   static override summary = 'Run the built-in WebSocket broker'
   static override description =
     "The hub carries live messages between hivectl processes and eventhive's Python clients. It stores nothing. Defaults come from the config's servers section, and flags win."
+  static override usage = 'serve hub [FLAGS] [-- COMMAND...]'
   static override examples = [
     '<%= config.bin %> serve hub',
+    '<%= config.bin %> serve hub -- npm test',
     '<%= config.bin %> serve hub --port 0 --origin http://localhost:3000',
     '<%= config.bin %> serve hub --host 0.0.0.0 --token "$TOKEN" --tlscert hub.pem --tlskey hub.key',
   ]
@@ -24,13 +25,7 @@ export default class ServeHub extends HiveCommand {
     var: configFlags.var,
     name: Flags.string({ helpValue: '<name>', summary: "Which of the config's servers to run" }),
     host: Flags.string({ helpValue: '<address>', summary: 'The address to bind. Default: 127.0.0.1' }),
-    port: Flags.integer({
-      char: 'p',
-      min: 0,
-      max: 65_535,
-      helpValue: '<n>',
-      summary: 'The port; 0 takes a free one. Default: 8085',
-    }),
+    port: portFlag(8085),
     path: Flags.string({ helpValue: '<path>', summary: "The URL's path. Default: /pubsub" }),
     token: Flags.string({ env: 'HIVECTL_HUB_TOKEN', summary: 'Admit only clients with this token' }),
     origin: Flags.string({
@@ -54,16 +49,17 @@ export default class ServeHub extends HiveCommand {
   }
 
   async run(): Promise<void> {
+    const command = this.takeCommandLine()
     const { flags } = await this.parse(ServeHub)
     const config = await loadConfig({ config: flags.config, vars: varsOf(flags) }, process.env, {
       secretIsOptional: true,
     })
     const declared = declaredHubOptions(config, flags.name)
     const token = flags.token ?? declared.token
-    const signal = stopSignal()
+    stopSignal()
     const hub = await startHub({
       host: flags.host ?? declared.host,
-      port: flags.port ?? declared.port,
+      port: flags.port ?? declared.port ?? (command && 0),
       path: flags.path ?? declared.path,
       token,
       origins: flags.origin ?? declared.origins,
@@ -79,6 +75,7 @@ export default class ServeHub extends HiveCommand {
       warn('Anyone who can reach this machine can publish and listen. Restrict that with --token.')
     }
     say(`Listening on ${hub.url}${hub.isLoopback ? '' : ' and open to the network'}`)
-    if (!signal.aborted) await once(signal, 'abort')
+    const url = token ? hub.url.replace('//', `//${encodeURIComponent(token)}@`) : hub.url
+    await this.serve({ url }, flags, command)
   }
 }

@@ -2,20 +2,30 @@ import { setMaxListeners } from 'node:events'
 import { constants } from 'node:os'
 
 let controller: AbortController | undefined
+let exitCode: number | undefined
 
 /**
- * Aborts on the first SIGINT or SIGTERM, so that a command can finish in order; a second ends the process.
- * Until a command asks for this, signals keep their usual effect.
+ * Aborts on the first SIGINT, SIGTERM or SIGHUP, so that a command can finish in order; a second ends the
+ * process. Until a command asks for this, signals keep their usual effect.
  */
 export function stopSignal(): AbortSignal {
   if (controller) return controller.signal
   const stop = new AbortController()
   setMaxListeners(0, stop.signal)
-  for (const name of ['SIGINT', 'SIGTERM'] as const) {
-    process.on(name, () => (stop.signal.aborted ? process.exit(128 + constants.signals[name]) : stop.abort()))
+  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+    process.on(name, () => {
+      exitCode = 128 + constants.signals[name]
+      if (stop.signal.aborted) process.exit(exitCode)
+      stop.abort()
+    })
   }
   controller = stop
   return stop.signal
+}
+
+/** What a shell would give for the signal that came, for a command whose work it left undone. */
+export function stopExitCode(): number | undefined {
+  return exitCode
 }
 
 export function wasStopped(): boolean {

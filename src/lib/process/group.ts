@@ -1,7 +1,7 @@
 import { after } from '../timing.js'
 
 /** How long a group has between SIGTERM and SIGKILL. */
-const KILL_AFTER = 2000
+export const KILL_AFTER = 2000
 
 const supervised = new Set<number | undefined>()
 
@@ -25,7 +25,8 @@ export function superviseGroup(pid: number | undefined, signal?: AbortSignal): (
     signalGroup(pid, 'SIGTERM')
     cancelKill = after(KILL_AFTER, () => signalGroup(pid, 'SIGKILL'))
   }
-  if (supervised.size === 0) process.on('exit', killSupervised)
+  // First, so that nothing still writes to a folder that another listener removes.
+  if (supervised.size === 0) process.prependListener('exit', killSupervised)
   supervised.add(pid)
   signal?.addEventListener('abort', end)
   return () => {
