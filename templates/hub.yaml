@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/config.schema.json
 # The built-in hub, with sealed messages. It needs no broker to be installed:
 #
 #   hivectl check --config hub.yaml --secret demo --json-data '{"hello":"world"}'

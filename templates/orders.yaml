@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/config.schema.json
 # Order processing: orders come in, and billing and shipping each get their own copy.
 #   hivectl provision plan --config orders.yaml --url nats://127.0.0.1:4222
 #   hivectl provision apply --config orders.yaml --url nats://127.0.0.1:4222

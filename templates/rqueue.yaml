@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/config.schema.json
 # The streams and buckets of an Rqueue deployment on JetStream, for an account in which the
 # application may create nothing. Put your own queues under `queues`.
 #   hivectl provision apply --config rqueue.yaml --url nats://127.0.0.1:4222

@@ -5,8 +5,9 @@ import { type CheckObserver, type CheckReport, firstFailure } from '../lib/check
 import { HiveCommand } from '../lib/cli/command.js'
 import { choiceOf, connectionFlags } from '../lib/cli/connection-flags.js'
 import { EXIT, exitCodeOf } from '../lib/cli/exit.js'
-import { durationFlag } from '../lib/cli/flags.js'
-import { formatPayload, formatReportJson, formatSteps } from '../lib/cli/output/check-report.js'
+import { durationFlag, junitFlag } from '../lib/cli/flags.js'
+import { formatPayload, formatReportJson, formatSteps, suitesOf } from '../lib/cli/output/check-report.js'
+import { writeJunit } from '../lib/cli/output/junit.js'
 import { NoticeLog } from '../lib/cli/output/notices.js'
 import { say } from '../lib/cli/output/stderr.js'
 import { writeOut } from '../lib/cli/output/stdout.js'
@@ -41,7 +42,7 @@ export default class Check extends HiveCommand {
     `<%= config.bin %> check --config templates/hub.yaml --secret demo --json-data '{"hello":"world"}'`,
     "<%= config.bin %> check --network my-hive --target-event my-hive/worker/ping --json-data '{}' --first",
     '<%= config.bin %> check --offline',
-    '<%= config.bin %> check --all --wait 30s',
+    '<%= config.bin %> check --all --wait 30s --junit reports/check.xml',
   ]
   static override flags = {
     ...liveFlags,
@@ -76,6 +77,7 @@ export default class Check extends HiveCommand {
     offline: Flags.boolean({ exclusive: ['all'], summary: 'Only validate the config file' }),
     all: Flags.boolean({ exclusive: ['connector'], summary: 'Probe every connector, and report each step' }),
     json: Flags.boolean({ summary: 'Print the report as JSON' }),
+    junit: junitFlag,
     verbose: Flags.boolean({ char: 'v', summary: 'Tell each step on stderr' }),
     debug: Flags.boolean({ char: 'd', summary: 'The same as --verbose' }),
   }
@@ -86,14 +88,16 @@ export default class Check extends HiveCommand {
     // As in eventhive-cli, an empty secret is none.
     const choice = choiceOf({ ...flags, secret: flags.secret?.filter(Boolean) })
     choice.vars = { ...choice.vars, ...Object.fromEntries(given.map((name) => [name, flags[name]])) }
+    const reported = (checking: Promise<CheckReport>): Promise<CheckReport> =>
+      withJunit(checking, flags.junit)
     if (flags.offline) {
-      const report = await checkOffline(choice)
+      const report = await reported(checkOffline(choice))
       return writeOut(`${flags.json ? formatReportJson(report) : `${report.config} is valid`}\n`)
     }
 
     const { 'json-data': payload, 'target-event': target, event, topic, first, all, timeout, wait } = flags
     const options = { payload, target, event, topic, first, all, timeout, wait, signal: stopSignal() }
-    const report = await check(choice, options, this.#observer(flags.verbose || flags.debug, all))
+    const report = await reported(check(choice, options, this.#observer(flags.verbose || flags.debug, all)))
     const failure = firstFailure(report)
     const isMisuse = !all && failure && exitCodeOf(failure.code) === EXIT.usage
     if (!isMisuse) await writeOut(`${render(report, flags)}\n`)
@@ -113,6 +117,16 @@ export default class Check extends HiveCommand {
       detail,
     }
   }
+}
+
+/** A config that cannot be used is a failed case too, so that CI never finds the report missing. */
+async function withJunit(checking: Promise<CheckReport>, path: string | undefined): Promise<CheckReport> {
+  if (path === undefined) return checking
+  const outcome = await checking.catch<CheckReport | HiveError>((error: unknown) =>
+    error instanceof HiveError ? error : checking,
+  )
+  await writeJunit(path, suitesOf(outcome))
+  return checking
 }
 
 function render(

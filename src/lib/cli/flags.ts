@@ -47,6 +47,8 @@ export const recordFlag = Flags.string({
   summary: 'Also add the messages to this file, byte for byte as they travelled',
 })
 
+export const junitFlag = Flags.string({ helpValue: '<file>', summary: 'Also write the report as JUnit XML' })
+
 export const headerFlag = Flags.string({
   ...REPEATABLE,
   char: 'H',

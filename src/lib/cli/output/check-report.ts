@@ -1,10 +1,12 @@
-import { type CheckReport, type ConnectorReport, STEP_NAMES } from '../../check/report.js'
+import { type CheckReport, type ConnectorReport, STEP_NAMES, type Step } from '../../check/report.js'
+import { HiveError } from '../../errors.js'
 import { compactJson } from '../../message/json-text.js'
 import { asBuffer, viewPayload } from '../../message/payload.js'
 import { formatRecord } from '../../message/record.js'
 import { redactUrls } from '../../transport/address.js'
 import { formatDuration } from '../../units/duration.js'
 import { harmless, harmlessLines } from './harmless.js'
+import type { TestCase, TestSuite } from './junit.js'
 import { formatTable } from './table.js'
 
 const STATUS = { passed: 'ok', failed: 'FAILED', skipped: '-' } as const
@@ -38,6 +40,23 @@ export function formatReportJson({ connectors, ...summary }: CheckReport): strin
   const one = ({ message, ...facts }: ConnectorReport): string =>
     withMember(facts, 'message', message ? formatRecord(message) : 'null')
   return harmless(withMember(summary, 'connectors', `[${connectors.map(one).join(',')}]`))
+}
+
+/** A suite for each connector, with a case for each step. With no connector to tell of, the config is the case. */
+export function suitesOf(outcome: CheckReport | HiveError): TestSuite[] {
+  const caseOf = (name: string, status: Step['status'], error?: Step['error']): TestCase => {
+    if (!error) return { name, status }
+    const [message, hint] = [redactUrls(error.message), redactUrls(error.hint ?? '')]
+    return { name, status, failure: { type: error.code, message, detail: `${message}\n${hint}`.trim() } }
+  }
+  const config = (one: TestCase): TestSuite[] => [{ name: 'config', milliseconds: 0, cases: [one] }]
+  if (outcome instanceof HiveError) return config(caseOf('valid', 'failed', outcome))
+  if (outcome.connectors.length === 0) return config(caseOf('valid', 'passed'))
+  return outcome.connectors.map(({ name, address, milliseconds, steps }) => ({
+    name: name ?? address ?? 'connector',
+    milliseconds,
+    cases: steps.map((step) => caseOf(step.name, step.status, step.error)),
+  }))
 }
 
 function withMember(object: object, name: string, json: string): string {

@@ -21,6 +21,8 @@ export interface YamlFile<Value> {
   lineOf(path: KeyPath): number
   /** The template tags, as written, that made a value. */
   tagsAt(path: KeyPath): readonly string[]
+  /** A scalar as it was spelled, which for a long number says more than its value. */
+  spellingAt(path: KeyPath): string
   /** A path written in the file, made absolute: it is relative to the file. */
   resolve(path: string): string
   /** The error for mistakes that the schema could not see. */
@@ -50,6 +52,7 @@ export function parseYamlFile<Value>(
     value: result.value,
     lineOf: (keys) => lineAt(root, keys),
     tagsAt: (keys) => entryAt(root, keys)?.tags ?? [],
+    spellingAt: (keys) => entryAt(root, keys)?.text ?? '',
     resolve: (written) => pathFrom(path, written),
     error: (found) =>
       new FileError(
