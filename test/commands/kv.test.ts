@@ -1,5 +1,6 @@
 import { beforeAll, expect, test } from 'vitest'
-import { openBucket } from '../../src/lib/kv/open.js'
+import { listBuckets, openBucket } from '../../src/lib/kv/open.js'
+import { configured } from '../provision/support.js'
 import { startNats } from '../support/brokers.js'
 import { hivectl, listening } from '../support/cli.js'
 import { connectionTo } from '../support/connections.js'
@@ -42,6 +43,16 @@ test('delete needs consent, and a watch shows the value and then its deletion', 
   expect((await watch.ended).code).toBe(0)
   expect(watch.stdout).toContain('"data":{"id":9007199254740993}')
   expect(watch.records.map(({ key, operation }) => `${operation} ${key}`)).toEqual(['put a', 'delete a'])
+})
+
+test('a declared bucket is created on first use, unless auto_create is off', async () => {
+  const yaml = 'buckets: {first: {ttl: 1m}, second: {}}'
+  await expect(openBucket(await configured(url, yaml, { autoCreate: false }), 'first')).rejects.toThrow(
+    /bucket first\s+bucket second/,
+  )
+  const connection = await configured(url, yaml)
+  await openBucket(connection, 'first')
+  expect(await listBuckets(connection)).toContainEqual({ name: 'first', entries: 0, ttl: 60_000, history: 1 })
 })
 
 test.each([

@@ -53,7 +53,7 @@ test.each(['nats', 'redis'])(
 )
 
 test('the orders template runs locked down, with generated passwords', async () => {
-  const cwd = tempFolder({ 'secrets/admin': 'kept\r\n' })
+  const cwd = tempFolder({ 'secrets/admin': 'kept\r\n \r\n' })
   const { stdout, stderr } = await permissions(['--config', ORDERS, '--passwords', 'secrets'], { cwd })
   const passwordOf = (user) => readFileSync(join(cwd, 'secrets', user), 'utf8').trim()
   expect(stderr).not.toContain('Warning')
@@ -82,8 +82,9 @@ test.each([
   ['{billing: {}}', ['--role', 'biling'], 'Did you mean "billing"?'],
   ['{admin: {}}', [], '--admin NAME'],
   ['{a-b: {}, A_b: {}}', [], 'would share a password'],
+  ['{padded: {}}', ['--passwords', '.'], 'ends with a space'],
   ['{blank: {}}', ['--passwords', '.'], 'does not hold one line'],
 ])('the roles %s with %j exit 2', async (roles, args, text) => {
-  const run = await permissions(args, { cwd: inFolder(roles, { blank: '\n' }) })
+  const run = await permissions(args, { cwd: inFolder(roles, { blank: '\n', padded: 'x \n' }) })
   expect(run).toMatchObject({ code: 2, stdout: '', stderr: expect.stringContaining(text) })
 })

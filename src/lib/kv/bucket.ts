@@ -3,6 +3,7 @@ import type { Sealer } from '../crypto/sealer.js'
 import { HiveError, hasCode } from '../errors.js'
 import { TopicPattern } from '../message/topic.js'
 import { type Bucket, type BucketChange, type BucketEntry, isEntry } from '../transport/buckets.js'
+import { connectionClosed } from '../transport/failures.js'
 
 /** NATS's rule, kept on every broker so that a program can move between them. */
 const KEY_TOKEN = /^[-/=\w]+$/
@@ -36,7 +37,15 @@ export class KvBucket {
   /** Undefined for a missing key. Fails with `invalid_message` for a value that the secret does not open. */
   async get(key: string): Promise<BucketEntry | undefined> {
     const entry = await this.#bucket.get(this.#stored(key))
-    return entry && this.#open(entry)
+    try {
+      return entry && this.#open(entry)
+    } catch (cause) {
+      if (!hasCode(cause, 'invalid_message')) throw cause
+      throw new HiveError('invalid_message', `cannot open ${key} in ${this.name}: ${cause.message}`, {
+        cause,
+        hint: 'Give the secret that it was put with, or none to see it as it is stored.',
+      })
+    }
   }
 
   async has(key: string): Promise<boolean> {
@@ -60,6 +69,7 @@ export class KvBucket {
       if (changes.length === 0) break
       for (const change of changes) keys[isEntry(change) ? 'add' : 'delete'](change.key)
     }
+    if (this.#connection.closing.aborted) throw connectionClosed(this.#connection.transport.label)
     return Array.from(keys, (key) => key.slice(this.#prefix.length)).sort()
   }
 

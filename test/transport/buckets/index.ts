@@ -134,7 +134,10 @@ export function describeBuckets(name, { start, networked = true }) {
       await plain.put('moved', value)
       await plain.put('forged', bytes('4111'))
       for (const key of ['moved', 'forged']) {
-        await expect(bucket.get(key)).rejects.toMatchObject({ code: 'invalid_message' })
+        await expect(bucket.get(key)).rejects.toMatchObject({
+          code: 'invalid_message',
+          message: expect.stringContaining(`cannot open ${key} in things`),
+        })
       }
       expect((await watching(bucket)).current).toEqual(['card=4111'])
       expect(connection.notices.map(({ type, topic }) => `${type} ${topic}`)).toEqual([

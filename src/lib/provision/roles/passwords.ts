@@ -65,12 +65,21 @@ async function generate(folder: string, path: string): Promise<string> {
   return path
 }
 
+/** Spaces around it may or may not be meant, and are refused. */
 async function readPassword(path: string): Promise<string> {
-  const password = (await readTextFile(path, 'password file')).replace(/\n+$/, '')
-  if (password.trim() !== '' && !password.includes('\n')) return password
+  const [password, ...more] = (await readTextFile(path, 'password file'))
+    .split('\n')
+    .filter((line) => line.trim())
+  if (password === undefined || more.length > 0) {
+    throw unusable(
+      `the password file ${path} does not hold one line`,
+      'Write the password there, or delete the file for a new one.',
+    )
+  }
+  if (password.trim() === password) return password
   throw unusable(
-    `the password file ${path} does not hold one line`,
-    'Write the password there, or delete the file for a new one.',
+    `the password in ${path} starts or ends with a space`,
+    'Remove it. If it is part of the password, use the HIVECTL_PASSWORD_ variable.',
   )
 }
 
