@@ -1,5 +1,7 @@
 // Managing what a broker holds. `provision/` decides what to change; an admin says what its broker can do, and does it.
 import type { TopicPattern } from '../message/topic.js'
+import type { Activity, PageRequest } from './activity.js'
+import type { StoredMessage } from './store.js'
 import type { BucketSettings, GroupSettings, StreamSettings, Topology } from './topology.js'
 
 export interface Admin {
@@ -26,6 +28,15 @@ export interface Admin {
 
   /** Removes a stream's messages, or those whose topic matches, and keeps its groups. Resolves to how many. */
   purge(stream: string, pattern?: TopicPattern): Promise<number>
+
+  /**
+   * The users' streams and groups that have to do with `patterns`. Of a stream, only the messages `within`
+   * are counted. It changes nothing, and may be called every second.
+   */
+  activity(patterns: readonly TopicPattern[], within: TopicPattern): Promise<Activity>
+
+  /** A stream's newest messages that match, oldest first. It creates nothing, and takes nothing from a queue. */
+  page(stream: string, pattern: TopicPattern, request: PageRequest): Promise<StoredMessage[]>
 }
 
 export interface Layout {

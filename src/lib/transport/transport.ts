@@ -27,6 +27,9 @@ export interface Transport {
    */
   inbox(): string
 
+  /** True for what a leading wildcard picks up of the broker's own workings, such as its API and its deliveries. */
+  isPlumbing?(message: ReceivedMessage): boolean
+
   /** Ends within a second whatever the broker does, and leaves no socket or timer. Safe to repeat. */
   close(): Promise<void>
 }

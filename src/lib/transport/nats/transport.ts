@@ -1,6 +1,6 @@
 import { createInbox, type Msg, PermissionViolationError } from '@nats-io/transport-node'
 import { HiveError } from '../../errors.js'
-import type { WireMessage } from '../../message/message.js'
+import type { ReceivedMessage, WireMessage } from '../../message/message.js'
 import type { TopicPattern } from '../../message/topic.js'
 import type { Capabilities } from '../capabilities.js'
 import { connectionLost, denied, noResponder } from '../failures.js'
@@ -86,6 +86,11 @@ export class NatsTransport implements Transport {
     }
     fail = (error) => receiver.fail(error)
     return { close }
+  }
+
+  isPlumbing({ topic, replyTo }: ReceivedMessage): boolean {
+    // A consumer's delivery bears the topic of the stored message, and would be taken for a second one.
+    return topic.startsWith('$') || replyTo?.startsWith('$JS.ACK.') === true
   }
 
   inbox(): string {

@@ -4,14 +4,18 @@ import { inBatches } from '../../../batches.js'
 import { hasCode } from '../../../errors.js'
 import type { TopicPattern } from '../../../message/topic.js'
 import { shellScript } from '../../../process/shell.js'
+import type { Activity, PageRequest } from '../../activity.js'
 import type { Admin, Difference, Found, Layout, Resource, Step } from '../../admin.js'
 import { connectionClosed } from '../../failures.js'
+import type { StoredMessage } from '../../store.js'
 import { BROKER_NAME, type Topology } from '../../topology.js'
 import { JetStreamApi } from '../api.js'
 import type { NatsLink } from '../link.js'
 import { isAtLeast, isFixedOn, objectionsOf } from './abilities.js'
+import { activityOf } from './activity.js'
 import { foundGroup, foundStream } from './found.js'
 import { resourcesOf } from './layout.js'
+import { pageOf } from './page.js'
 import { commandFor } from './script.js'
 import { newConfig, streamOf, updatedConfig, type WireConfig } from './wire.js'
 
@@ -87,6 +91,14 @@ export class NatsAdmin implements Admin {
       pattern && { filter: pattern.text },
     )
     return answer.purged
+  }
+
+  activity(patterns: readonly TopicPattern[], within: TopicPattern): Promise<Activity> {
+    return activityOf(this.#api, patterns, within)
+  }
+
+  page(stream: string, pattern: TopicPattern, request: PageRequest): Promise<StoredMessage[]> {
+    return pageOf(this.#api, stream, pattern, request)
   }
 
   get #server(): ServerInfo {

@@ -105,6 +105,16 @@ export class Copies {
   }
 }
 
+/** When a queued copy was, or will be, due. One that lies in parts counts from when it was queued. */
+export function dueTimeOf({ headers, time }: Entry): number {
+  try {
+    const facts: Partial<Facts> = JSON.parse(firstHeader(headers, COPY_HEADER) ?? '')
+    return facts.not_before ?? facts.time ?? time
+  } catch {
+    return time
+  }
+}
+
 function describe({ message, attempts, notBefore, error }: Copy): string {
   const { topic, seq, time, headers, replyTo } = message
   const facts: Facts = {

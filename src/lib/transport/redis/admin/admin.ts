@@ -1,7 +1,9 @@
 import { inBatches } from '../../../batches.js'
 import type { TopicPattern } from '../../../message/topic.js'
 import { shellCommand, shellScript } from '../../../process/shell.js'
+import type { Activity, PageRequest } from '../../activity.js'
 import { type Admin, type Found, type Layout, labelOf, type Resource, type Step } from '../../admin.js'
+import type { StoredMessage } from '../../store.js'
 import type { Topology } from '../../topology.js'
 import { bucketKeys } from '../buckets/layout.js'
 import { bucketNames } from '../buckets/settings.js'
@@ -9,6 +11,7 @@ import type { RedisLink } from '../link.js'
 import { isRefusal } from '../replies.js'
 import { patternKeys } from '../store/layout.js'
 import { scanKeys } from '../store/streams.js'
+import { activityOf, pageOf } from './activity.js'
 import { commandsFor } from './commands.js'
 import { foundBucket, foundGroups, foundStream, foundWildcardGroup, groupInKey } from './found.js'
 import { isTopic, layoutOn } from './layout.js'
@@ -79,6 +82,14 @@ export class RedisAdmin implements Admin {
   async purge(stream: string, pattern?: TopicPattern): Promise<number> {
     if (pattern && !pattern.matches(stream)) return 0
     return this.#link.run(`purge ${stream}`, (client) => client.xtrim(stream, 'MAXLEN', 0))
+  }
+
+  activity(patterns: readonly TopicPattern[]): Promise<Activity> {
+    return activityOf(this.#link, patterns)
+  }
+
+  async page(stream: string, pattern: TopicPattern, request: PageRequest): Promise<StoredMessage[]> {
+    return pattern.matches(stream) ? pageOf(this.#link, stream, request) : []
   }
 
   async #withGroups(key: string): Promise<Found[]> {

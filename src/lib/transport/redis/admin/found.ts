@@ -22,7 +22,7 @@ interface StreamInfo {
   'last-entry': [id: string] | null
 }
 
-interface GroupInfo {
+export interface GroupInfo {
   name: string
   pending: number
   'last-delivered-id': string
@@ -63,9 +63,7 @@ export async function foundGroups(
   stream: string,
   state?: StreamState,
 ): Promise<FoundGroup[]> {
-  const infos = ((await inform(link, 'GROUPS', stream)) ?? []).map((reply) =>
-    fieldsOf<GroupInfo>(reply as unknown[]),
-  )
+  const infos = await groupInfos(link, stream)
   return Promise.all(
     infos.map(async (info) => ({
       kind: 'group' as const,
@@ -77,6 +75,12 @@ export async function foundGroups(
         unacked: info.pending,
       },
     })),
+  )
+}
+
+export async function groupInfos(link: RedisLink, stream: string): Promise<GroupInfo[]> {
+  return ((await inform(link, 'GROUPS', stream)) ?? []).map((reply) =>
+    fieldsOf<GroupInfo>(reply as unknown[]),
   )
 }
 
@@ -104,7 +108,8 @@ function ownerOf(key: string): string | undefined {
   return group ? labelOf({ kind: 'group', ...group }) : 'hivectl'
 }
 
-async function backlog(
+/** How many of a stream's entries the group has not been given. */
+export async function backlog(
   link: RedisLink,
   key: string,
   { messages, first }: StreamState,
