@@ -1,6 +1,7 @@
 import { Flags } from '@oclif/core'
 import { BusCommand } from '../lib/cli/bus-command.js'
 import { durationFlag, textArg } from '../lib/cli/flags.js'
+import { metricsFlag, startMetrics } from '../lib/cli/metrics.js'
 import { describeCounts, logOutcome } from '../lib/cli/output/outcomes.js'
 import { say } from '../lib/cli/output/stderr.js'
 import { writeOut } from '../lib/cli/output/stdout.js'
@@ -33,6 +34,7 @@ export default class Work extends BusCommand {
       summary: 'The workers that share the messages',
     }),
     ...workFlags,
+    metrics: metricsFlag(),
     timeout: durationFlag({ summary: 'Stop after this long. With --drain, exit 1 if anything is left' }),
     verbose: Flags.boolean({ char: 'v', summary: 'Log every message, and not only failures' }),
   }
@@ -49,12 +51,14 @@ export default class Work extends BusCommand {
       flags,
     } = await this.parse(Work)
     const connection = await this.connect(flags, { longRunning: true })
+    const metrics = await startMetrics(connection, flags.metrics, { topics: [topic], group: flags.group })
 
     const handler = commandHandler(command, (chunk) => writeOut(chunk).catch((error) => worker.stop(error)))
     const options = { topic, group: flags.group, ...workOptionsOf(flags) }
-    const worker: Worker = await startWorker(connection, handler, options, (outcome) =>
-      logOutcome(outcome, flags.verbose),
-    )
+    const worker: Worker = await startWorker(connection, handler, options, (outcome) => {
+      logOutcome(outcome, flags.verbose)
+      metrics?.observe(outcome, worker.isStored)
+    })
     stopSignal().addEventListener('abort', () => {
       say('Stopping once what is running has finished. A second signal ends it at once.')
       worker.stop()

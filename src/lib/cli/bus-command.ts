@@ -12,6 +12,8 @@ export interface ConnectMode {
   longRunning?: boolean
   /** At the default address, host the hub whenever none answers. */
   hostsHub?: boolean
+  /** Leave the broker as it is, whatever the config declares. */
+  createsNothing?: boolean
 }
 
 /** A command that talks to a broker. */
@@ -26,8 +28,9 @@ export abstract class BusCommand extends HiveCommand {
       maxReconnects: flags['max-reconnects'] ?? 0,
       connectTimeout: connector.connectTimeout ?? flags.timeout,
     }
+    const chosen = { ...connector, ...(!mode.longRunning && oneShot) }
     const open = (): Promise<Connection> =>
-      this.#open({ ...connector, ...(!mode.longRunning && oneShot) }, config)
+      mode.createsNothing ? this.#open({ ...chosen, autoCreate: false }) : this.#open(chosen, config)
     return mode.hostsHub && source === 'default' ? this.#withStandby(connector, open) : open()
   }
 

@@ -34,6 +34,15 @@ export const countFlag = Flags.custom<number>({
   },
 })
 
+/** As `countFlag`, and it may be 0. */
+export const limitFlag = Flags.custom<number>({
+  helpValue: '<n>',
+  parse: async (text) => {
+    if (/^\d{1,15}$/.test(text)) return Number(text)
+    throw new HiveError('usage', `"${text}" is not a whole number`, { hint: 'Write one such as 0 or 1000.' })
+  },
+})
+
 /** oclif would otherwise fill a missing argument from stdin, which holds payloads. */
 export const textArg = Args.custom<string>({ ignoreStdin: true, parse: async (text) => text })
 

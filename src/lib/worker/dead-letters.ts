@@ -21,7 +21,7 @@ export class DeadLetterQueue {
     return new DeadLetterQueue(connection, await (await connection.store()).deadLetters(pattern, name), group)
   }
 
-  private constructor(connection: Connection, letters: DeadLetters, group: string) {
+  constructor(connection: Connection, letters: DeadLetters, group: string) {
     this.#connection = connection
     this.#letters = letters
     this.#group = group

@@ -73,7 +73,7 @@ function hexDump(bytes: Buffer, palette: Palette): string[] {
 }
 
 /** The time of day, after the date when that is not today. */
-function localTime(time: number): string {
+export function localTime(time: number): string {
   const local = (at: number): string => new Date(at - new Date(at).getTimezoneOffset() * 60_000).toISOString()
   const [date, clock = ''] = local(time).slice(0, -1).split('T')
   return local(Date.now()).startsWith(`${date}T`) ? clock : `${date} ${clock}`

@@ -2,12 +2,24 @@
 import { harmlessLines } from './harmless.js'
 import { paletteFor } from './style.js'
 
+let diversion: ((message: string) => void) | undefined
+
+/** For a screen that owns the terminal: `sink` gets what is said and warned of. Returns the way to stop. */
+export function divertStderr(sink: (message: string) => void): () => void {
+  diversion = sink
+  return () => {
+    diversion = undefined
+  }
+}
+
 export function say(message: string): void {
-  process.stderr.write(`${harmlessLines(message)}\n`)
+  if (diversion) diversion(message)
+  else process.stderr.write(`${harmlessLines(message)}\n`)
 }
 
 export function warn(message: string): void {
-  process.stderr.write(`${paletteFor(process.stderr).yellow('Warning:')} ${harmlessLines(message)}\n`)
+  if (diversion) diversion(message)
+  else process.stderr.write(`${paletteFor(process.stderr).yellow('Warning:')} ${harmlessLines(message)}\n`)
 }
 
 export function sayError(message: string, hint?: string): void {

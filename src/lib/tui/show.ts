@@ -1,0 +1,31 @@
+import { divertStderr } from '../cli/output/stderr.js'
+import type { Monitor } from '../monitor/monitor.js'
+import { Screen, type ScreenOptions } from './screen.js'
+import { Terminal } from './terminal.js'
+
+/** Each would otherwise end the process with the terminal as the screen left it. */
+const ENDING_SIGNALS = ['SIGHUP', 'SIGQUIT'] as const
+
+/** Takes over the terminal until the user quits or `ended` settles, and gives it back however that happens. */
+export async function showScreen(
+  monitor: Monitor,
+  options: ScreenOptions,
+  ended: Promise<unknown>,
+): Promise<void> {
+  // React reads this as it loads. Its development build is slow, and keeps a record of every render.
+  process.env.NODE_ENV = 'production'
+  const { mount } = await import('./app.js')
+  const screen = new Screen(monitor, options)
+  const terminal = new Terminal(process.stdout)
+  const undivert = divertStderr((message) => screen.tell(message, 'yellow'))
+  for (const name of ENDING_SIGNALS) process.on(name, screen.quit)
+  const app = mount(screen, terminal)
+  try {
+    await Promise.race([screen.ended, ended, app.waitUntilExit()])
+  } finally {
+    screen.quit()
+    terminal.restore()
+    app.unmount()
+    undivert()
+  }
+}
