@@ -7,6 +7,7 @@ import { BusCommand } from '../lib/cli/bus-command.js'
 import { countFlag, durationFlag, recordFlag, textArg, whereFlag } from '../lib/cli/flags.js'
 import { messagePrinter, outputFlags } from '../lib/cli/output/messages.js'
 import { say } from '../lib/cli/output/stderr.js'
+import { schemaFlags, schemaOptionsOf } from '../lib/cli/schema-flags.js'
 import { stopSignal } from '../lib/cli/stop.js'
 import { fromFlag } from '../lib/cli/stored-flags.js'
 import { compileWhere } from '../lib/message/where.js'
@@ -45,13 +46,18 @@ export default class Listen extends BusCommand {
       helpValue: '<command>',
       summary: 'Run this shell command once the subscription is live. It gets HIVECTL_URL',
     }),
+    ...schemaFlags,
   }
 
   async run(): Promise<void> {
     const { argv, flags } = await this.parse(Listen)
     const topics = argv as string[]
     const filter = await compileWhere(flags.where)
-    const connection = await this.connect(flags, { longRunning: true, hostsHub: true })
+    const connection = await this.connect(flags, {
+      longRunning: true,
+      hostsHub: true,
+      schemas: schemaOptionsOf(flags),
+    })
     const recorded = await openRecorder(flags.record)
 
     const stream =

@@ -6,6 +6,7 @@ import { countFlag, durationFlag, positiveNumberFlag, textArg } from '../lib/cli
 import { BulkReport } from '../lib/cli/output/bulk-report.js'
 import { say } from '../lib/cli/output/stderr.js'
 import { payloadFlags, readEntries } from '../lib/cli/payload-input.js'
+import { schemaFlags, schemaOptionsOf } from '../lib/cli/schema-flags.js'
 import { timeFlag } from '../lib/cli/stored-flags.js'
 import type { Receipt } from '../lib/transport/store.js'
 import { counted } from '../lib/units/count.js'
@@ -49,13 +50,14 @@ export default class Publish extends BusCommand {
     timeout: durationFlag({
       summary: "How long to wait for each of the broker's confirmations. Default: 30s",
     }),
+    ...schemaFlags,
   }
 
   async run(): Promise<PublishResult> {
     const { args, flags } = await this.parse(Publish)
     const entries = await readEntries({ ...args, ...flags })
     const isStream = flags.lines || flags.records
-    const connection = await this.connect(flags, { longRunning: isStream })
+    const connection = await this.connect(flags, { longRunning: isStream, schemas: schemaOptionsOf(flags) })
     const options: StoreOptions = {
       delay: flags.delay,
       notBefore: flags.at,

@@ -1,10 +1,10 @@
 import { Flags } from '@oclif/core'
-import { listen } from '../lib/bus/listen.js'
-import { answerAll, isRequest, type Responder } from '../lib/bus/reply.js'
+import { answerAll, isRequest, listenForRequests, type Responder } from '../lib/bus/reply.js'
 import { take } from '../lib/bus/take.js'
 import { BusCommand } from '../lib/cli/bus-command.js'
 import { countFlag, durationFlag, headerFlag, headersOf, textArg } from '../lib/cli/flags.js'
 import { say } from '../lib/cli/output/stderr.js'
+import { schemaFlags, schemaOptionsOf } from '../lib/cli/schema-flags.js'
 import { stopSignal } from '../lib/cli/stop.js'
 import { HiveError } from '../lib/errors.js'
 import { type MessageHeaders, toHeaders } from '../lib/message/headers.js'
@@ -32,16 +32,21 @@ export default class Reply extends BusCommand {
     count: countFlag({ char: 'n', summary: 'Exit after this many requests' }),
     concurrency: countFlag({ default: 10, summary: 'How many requests to answer at once' }),
     timeout: durationFlag({ summary: 'Stop after this long' }),
+    ...schemaFlags,
   }
 
   async run(): Promise<void> {
     const command = this.takeCommandLine()
     const { args, flags } = await this.parse(Reply)
     const responder = await responderFor({ body: args.body, echo: flags.echo, command }, headersOf(flags))
-    const connection = await this.connect(flags, { longRunning: true, hostsHub: true })
+    const connection = await this.connect(flags, {
+      longRunning: true,
+      hostsHub: true,
+      schemas: schemaOptionsOf(flags),
+    })
     need(connection.transport, 'replies')
 
-    const stream = await listen(connection, [args.topic], flags.group)
+    const stream = await listenForRequests(connection, args.topic, flags.group)
     const signal = stopSignal()
     say(`Listening on ${args.topic} (${connection.transport.label})`)
     const requests = take(stream, { filter: isRequest, count: flags.count, timeout: flags.timeout, signal })

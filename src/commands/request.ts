@@ -5,6 +5,7 @@ import { varsOf } from '../lib/cli/connection-flags.js'
 import { durationFlag, headersOf, textArg } from '../lib/cli/flags.js'
 import { messagePrinter, outputFlags } from '../lib/cli/output/messages.js'
 import { payloadFlags, readPayload } from '../lib/cli/payload-input.js'
+import { schemaFlags, schemaOptionsOf } from '../lib/cli/schema-flags.js'
 import type { PlainMessage } from '../lib/message/message.js'
 
 export default class Request extends BusCommand {
@@ -32,6 +33,7 @@ export default class Request extends BusCommand {
       summary: 'How many replies to wait for; 0 takes all that come in time',
     }),
     timeout: durationFlag({ summary: 'How long to wait for the replies. Default: 5s' }),
+    ...schemaFlags,
   }
 
   async run(): Promise<void> {
@@ -41,7 +43,7 @@ export default class Request extends BusCommand {
     if (flags.template)
       message = (await import('../lib/bus/templated.js')).renderMessage(message, varsOf(flags), 1)
 
-    const connection = await this.connect(flags)
+    const connection = await this.connect(flags, { schemas: schemaOptionsOf(flags) })
     const print = messagePrinter(flags)
     for await (const reply of requestMany(connection, message, flags)) await print([reply])
   }

@@ -5,6 +5,7 @@ import { metricsFlag, startMetrics } from '../lib/cli/metrics.js'
 import { describeCounts, logOutcome } from '../lib/cli/output/outcomes.js'
 import { say } from '../lib/cli/output/stderr.js'
 import { writeOut } from '../lib/cli/output/stdout.js'
+import { schemaFlags, schemaOptionsOf } from '../lib/cli/schema-flags.js'
 import { stopSignal } from '../lib/cli/stop.js'
 import { workFlags, workOptionsOf } from '../lib/cli/work-flags.js'
 import { HiveError } from '../lib/errors.js'
@@ -37,6 +38,7 @@ export default class Work extends BusCommand {
     metrics: metricsFlag(),
     timeout: durationFlag({ summary: 'Stop after this long. With --drain, exit 1 if anything is left' }),
     verbose: Flags.boolean({ char: 'v', summary: 'Log every message, and not only failures' }),
+    ...schemaFlags,
   }
 
   async run(): Promise<void> {
@@ -50,7 +52,7 @@ export default class Work extends BusCommand {
       args: { topic },
       flags,
     } = await this.parse(Work)
-    const connection = await this.connect(flags, { longRunning: true })
+    const connection = await this.connect(flags, { longRunning: true, schemas: schemaOptionsOf(flags) })
     const metrics = await startMetrics(connection, flags.metrics, { topics: [topic], group: flags.group })
 
     const handler = commandHandler(command, (chunk) => writeOut(chunk).catch((error) => worker.stop(error)))

@@ -1,6 +1,7 @@
 // The SDK. Every export is a promise that later releases keep.
 export type { Notice } from './bus/notice.js'
 export { type ErrorCode, HiveError } from './errors.js'
+export type { Schema, SchemaOptions } from './schema/types.js'
 export type {
   Bus,
   ListenOptions,

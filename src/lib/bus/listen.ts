@@ -10,11 +10,15 @@ export interface MessageStream extends AsyncIterable<OpenedMessage[]> {
   close(): Promise<void>
 }
 
-/** Resolves once the broker has confirmed. Listeners that name the same group share the messages. */
+/**
+ * Resolves once the broker has confirmed. Listeners that name the same group share the messages.
+ * `open` is as for `Connection.openAll`.
+ */
 export async function listen(
   connection: Connection,
   topics: readonly string[],
   group?: string,
+  open?: (wire: ReceivedMessage) => OpenedMessage,
 ): Promise<MessageStream> {
   if (group !== undefined) {
     checkName('group', group)
@@ -22,19 +26,20 @@ export async function listen(
   }
   const patterns = topics.map((topic) => connection.path.pattern(topic))
   const feed = await Feed.open(connection, patterns, group)
-  return openedStream(connection, feed, feed.close)
+  return openedStream(connection, feed, feed.close, open)
 }
 
 export function openedStream(
   connection: Connection,
   batches: AsyncIterable<ReceivedMessage[]>,
   close: () => Promise<void>,
+  open?: (wire: ReceivedMessage) => OpenedMessage,
 ): MessageStream {
   return {
     close,
     async *[Symbol.asyncIterator]() {
       for await (const wires of batches) {
-        const messages = connection.openAll(wires)
+        const messages = connection.openAll(wires, open)
         if (messages.length > 0) yield messages
       }
     },

@@ -13,10 +13,13 @@ import {
 } from '../message/headers.js'
 import type { OpenedMessage, PlainMessage, ReceivedMessage, WireMessage } from '../message/message.js'
 import { checkName, checkTopic, TopicPattern } from '../message/topic.js'
+import type { SchemaGuard } from '../schema/guard.js'
 
-/** The one way out (dialect, tenant, seal) and its reverse, the one way in. */
+/** The one way out (schema, dialect, tenant, seal) and its reverse, the one way in. */
 export class MessagePath {
   readonly dialect: Dialect
+  /** Set where messages are checked against schemas. */
+  schemas: SchemaGuard | undefined
   readonly #sealer: Sealer | undefined
   readonly #tenant: string | undefined
   readonly #tenantPrefix: string
@@ -39,7 +42,7 @@ export class MessagePath {
 
   under(tenant: string): MessagePath {
     checkName('tenant', tenant)
-    return new MessagePath(this.dialect, this.#sealer, tenant)
+    return Object.assign(new MessagePath(this.dialect, this.#sealer, tenant), { schemas: this.schemas })
   }
 
   /** What to ask the broker for, to get the user's `topic`. */
@@ -70,25 +73,33 @@ export class MessagePath {
       checkTopic(message.topic, this.dialect.separator)
       this.#checkedTopic = message.topic
     }
+    this.schemas?.outbound(message, 'schema')
     const wrapped = this.dialect.wrap(message)
     return this.#seal(this.#scopeId(wrapped), this.#tenantPrefix + wrapped.topic)
   }
 
-  /** Throws `invalid_message` for a message that does not open or decode. */
+  /** Throws `invalid_message` for a message that does not open, decode or match its schema. */
   inbound(wire: ReceivedMessage): OpenedMessage {
-    return this.#unwrap(wire, wire.topic, this.#open(wire))
+    const message = this.#unwrap(wire, wire.topic, this.#open(wire))
+    this.schemas?.inbound(message, 'schema')
+    return message
   }
 
   /** An answer is wrapped like a message on the request's topic, and sealed for the inbox it goes to. */
   outboundReply(reply: PlainMessage, inbox: string): WireMessage {
+    if (!reply.headers?.[ERROR_HEADER]) this.schemas?.outbound(reply, 'reply')
     return this.#seal(this.dialect.wrap(reply), inbox)
   }
 
-  /** As `inbound`, and throws `remote_error` for an error reply. */
+  /** As `inbound`, and throws `remote_error` for an error reply or one that its schema refuses. */
   inboundReply(wire: ReceivedMessage, request: WireMessage): OpenedMessage {
     const payload = this.#open(wire)
     const failure = firstHeader(wire.headers, ERROR_HEADER)
-    if (failure === undefined) return this.#unwrap(wire, request.topic, payload)
+    if (failure === undefined) {
+      const reply = this.#unwrap(wire, request.topic, payload)
+      this.schemas?.inbound(reply, 'reply')
+      return reply
+    }
     const code = firstHeader(wire.headers, ERROR_CODE_HEADER)
     throw new HiveError(
       'remote_error',

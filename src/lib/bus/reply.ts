@@ -1,7 +1,9 @@
 import { hasCode, messageOf } from '../errors.js'
 import { ERROR_CODE_HEADER, ERROR_HEADER, toHeaderValue } from '../message/headers.js'
 import type { OpenedMessage, PlainMessage } from '../message/message.js'
+import { InvalidInbound } from '../schema/failures.js'
 import type { Connection } from './connection.js'
+import { listen, type MessageStream } from './listen.js'
 import { sendWire } from './publish.js'
 
 export type Answer = Omit<PlainMessage, 'topic'>
@@ -9,6 +11,24 @@ export type Responder = (request: OpenedMessage) => Answer | Promise<Answer>
 
 export function isRequest(message: OpenedMessage): boolean {
   return message.wire.replyTo !== undefined
+}
+
+/** As `listen`. A request that its schema refuses is dropped, and its sender is told why. */
+export function listenForRequests(
+  connection: Connection,
+  topic: string,
+  group?: string,
+): Promise<MessageStream> {
+  return listen(connection, [topic], group, (wire) => {
+    try {
+      return connection.path.inbound(wire)
+    } catch (error) {
+      // The drop is reported either way, so a failure to answer adds nothing.
+      if (error instanceof InvalidInbound)
+        sendReply(connection, error.opened, errorAnswer(error)).catch(() => {})
+      throw error
+    }
+  })
 }
 
 /** Answers each request, `concurrency` at a time, and resolves when the last answer is sent. */

@@ -2,6 +2,8 @@ import { Connection } from '../bus/connection.js'
 import type { Connector } from '../config/connector.js'
 import type { Config } from '../config/load.js'
 import { resolveConnector } from '../config/resolve.js'
+import { applySchemas } from '../schema/apply.js'
+import type { SchemaOptions } from '../schema/types.js'
 import { HiveCommand } from './command.js'
 import { type ConnectionFlags, choiceOf, connectionFlags } from './connection-flags.js'
 import { NoticeLog } from './output/notices.js'
@@ -14,6 +16,8 @@ export interface ConnectMode {
   hostsHub?: boolean
   /** Leave the broker as it is, whatever the config declares. */
   createsNothing?: boolean
+  /** Check messages against schemas, as these settings and the config say. */
+  schemas?: SchemaOptions
 }
 
 /** A command that talks to a broker. */
@@ -31,7 +35,11 @@ export abstract class BusCommand extends HiveCommand {
     const chosen = { ...connector, ...(!mode.longRunning && oneShot) }
     const open = (): Promise<Connection> =>
       mode.createsNothing ? this.#open({ ...chosen, autoCreate: false }) : this.#open(chosen, config)
-    return mode.hostsHub && source === 'default' ? this.#withStandby(connector, open) : open()
+    const connection = await (mode.hostsHub && source === 'default'
+      ? this.#withStandby(connector, open)
+      : open())
+    if (mode.schemas) await applySchemas(connection, mode.schemas)
+    return connection
   }
 
   /** A second connection with the first one's message path, and none of its credentials. */

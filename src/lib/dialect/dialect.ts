@@ -7,6 +7,8 @@ export interface Dialect {
   readonly separator: string
   /** True when `wrap` moves `CONTEXT_HEADERS` into its envelope and `unwrap` restores them. */
   readonly carriesContext?: boolean
+  /** A key that the dialect keeps inside the data. Schemas do not see it. */
+  readonly ownKey?: string | undefined
   /** Throws `invalid_message` when the dialect cannot carry the message. */
   wrap(message: PlainMessage): WireMessage
   /** Throws `invalid_message` when the message is not in this dialect. */

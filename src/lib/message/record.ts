@@ -1,5 +1,6 @@
 // The record format: one message as one line of JSON. See docs/messages.md.
 import { HiveError } from '../errors.js'
+import { isObject } from '../objects.js'
 import { parseTime } from '../units/time.js'
 import { type HeadersInput, toHeaders } from './headers.js'
 import { compactJson, memberText } from './json-text.js'
@@ -99,10 +100,6 @@ function parseObject(line: string): Record<string, unknown> {
   }
   if (!isObject(value)) throw notRecord('it is not a JSON object')
   return value
-}
-
-function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value)
 }
 
 function notRecord(reason: string): HiveError {

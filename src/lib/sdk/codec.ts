@@ -1,6 +1,9 @@
+import type { Connection } from '../bus/connection.js'
 import { HiveError, messageOf } from '../errors.js'
 import { firstHeader, ID_HEADER } from '../message/headers.js'
 import type { OpenedMessage } from '../message/message.js'
+import { withoutKey } from '../objects.js'
+import { checks } from '../schema/apply.js'
 import { mismatch, noSchema } from '../schema/failures.js'
 import type { Direction, Part, SchemaOptions } from '../schema/types.js'
 import { formatSize } from '../units/size.js'
@@ -12,6 +15,7 @@ import { type Checked, type Validator, validatorFor, valueToSend } from './valid
 const NO_HEADERS = Object.freeze(Object.create(null))
 
 interface Rules {
+  connection: Connection
   schemas: SchemaOptions
 }
 
@@ -65,17 +69,18 @@ export class Codec {
     const validator = this.#validator(topic, part, 'inbound')
     const data = attempt('decode', topic, () => (this.#event?.serializer ?? untyped).decode(payload))
     if (!validator) return toMessage(opened, data)
-    const checked = validator(data)
+    const checked = validator(withoutKey(data, this.#rules.connection.path.dialect.ownKey))
     return checked instanceof Promise
       ? checked.then((later) => toMessage<Data>(opened, valid(later, topic, part)))
       : toMessage(opened, valid(checked, topic, part))
   }
 
   #validator(topic: string, part: Part, direction: Direction): Validator | undefined {
-    const { validate = 'both', strict } = this.#rules.schemas
-    if (validate !== 'both' && validate !== direction) return undefined
+    const { schemas, connection } = this.#rules
+    if (!checks(schemas, direction)) return undefined
     const validator = this.#validators[part]
-    if (strict && !validator && part === 'schema') throw noSchema(topic)
+    if (schemas.strict && !validator && part === 'schema' && !connection.path.schemas?.knows(topic))
+      throw noSchema(topic)
     return validator
   }
 }

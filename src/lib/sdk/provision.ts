@@ -3,6 +3,7 @@ import { defined } from '../config/logins.js'
 import { HiveError, hasCode } from '../errors.js'
 import { applyTopology } from '../provision/apply.js'
 import { describeUnsupported } from '../provision/spelling.js'
+import { keyFor } from '../schema/record.js'
 import type { StreamSpec } from '../transport/topology.js'
 import type { ProvisionOptions } from './bus.js'
 import { type Api, type EventDeclaration, isDeclaration } from './declarations.js'
@@ -25,6 +26,7 @@ export async function provision(
     connection.notify({ type: 'warning', message: `${error.message}, so events are sent live` })
   }
   session.forgetStreams()
+  if (session.schemas.shared) await (await import('./share.js')).share(session.connection, events)
 }
 
 async function createStreams(
@@ -68,6 +70,5 @@ function streamFor({ path }: Connection, { name, limits = {} }: EventDeclaration
 
 /** A stream's name may hold no dot. No two topics get the same one. */
 function streamName(topic: string): string {
-  const escaped = topic.replace(/[^\w.-]/gu, (character) => `=${character.codePointAt(0)?.toString(16)}=`)
-  return escaped.replaceAll('.', '~')
+  return keyFor(topic).replaceAll('.', '~')
 }

@@ -1,5 +1,4 @@
-import { listen } from '../bus/listen.js'
-import { type Answer, answerAll, isRequest } from '../bus/reply.js'
+import { type Answer, answerAll, isRequest, listenForRequests } from '../bus/reply.js'
 import { take } from '../bus/take.js'
 import { messageOf } from '../errors.js'
 import type { OpenedMessage } from '../message/message.js'
@@ -28,7 +27,7 @@ export async function reply<Data>(
       return { payload: await codec.encode(request.topic, result, 'reply') }
     })
 
-  const stream = await listen(connection, [topic], group)
+  const stream = await listenForRequests(connection, topic, group)
   const done = answerAll(connection, take(stream, { filter: isRequest }), answer, concurrency)
   const close = async (): Promise<void> => {
     await stream.close()

@@ -21,7 +21,7 @@ export class Session {
   #lastTurn: Promise<unknown> = Promise.resolve()
   #closed: Promise<void> | undefined
 
-  constructor(connection: Connection, schemas: SchemaOptions = {}) {
+  constructor(connection: Connection, schemas: SchemaOptions) {
     this.connection = connection
     this.schemas = schemas
     this.system = parseAddress(connection.connector.url).kind

@@ -1,6 +1,5 @@
 import { isDeepStrictEqual } from 'node:util'
 import { formatPath } from '../config/yaml/problems.js'
-import { HiveError } from '../errors.js'
 import type { Schema, StandardIssue, StandardResult } from '../schema/types.js'
 
 /** The value with its defaults, or a sentence for each field that is wrong. */
@@ -9,7 +8,7 @@ export type Validator = (value: unknown) => Checked | Promise<Checked>
 
 export async function validatorFor(schema: Schema, name: string): Promise<Validator> {
   const standard = schema['~standard']
-  if (!standard) throw new HiveError('unsupported', `the schema of ${name} is not a Standard Schema`)
+  if (!standard) return (await import('./json-validator.js')).jsonValidator(schema, name)
   return (value) => {
     const result = standard.validate(value)
     return result instanceof Promise ? result.then(toChecked) : toChecked(result)

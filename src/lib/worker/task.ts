@@ -1,6 +1,7 @@
 import type { Answer } from '../bus/reply.js'
 import { firstHeader, ID_HEADER } from '../message/headers.js'
 import type { OpenedMessage } from '../message/message.js'
+import { InvalidInbound } from '../schema/failures.js'
 import type { Runnable } from './executor.js'
 import { type Handler, type Job, PoisonError, RetryError } from './handler.js'
 import type { Lifetime } from './lifetime.js'
@@ -82,7 +83,9 @@ export class Task implements Runnable, Subject {
     try {
       this.opened = this.#shop.source.open(this.delivery.message)
     } catch (error) {
+      if (error instanceof InvalidInbound) this.opened = error.opened
       this.#decide(this.#shop.policy.giveUp(error))
+      return undefined
     }
     return this.opened
   }

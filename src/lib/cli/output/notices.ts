@@ -35,7 +35,7 @@ export class NoticeLog {
   /** The totals, for the end of a command. */
   summarise(): void {
     if (this.#dropped > 0)
-      say(`Dropped ${counted(this.#dropped, 'message')} that could not be opened or decoded`)
+      say(`Dropped ${counted(this.#dropped, 'message')} that did not open, decode or validate`)
     if (this.#lost > 0) say(`Lost ${counted(this.#lost, 'message')} in all to slow reading`)
   }
 }

@@ -5,6 +5,7 @@ import { checkRoles } from '../../provision/roles/check.js'
 import { roles } from '../../provision/roles/section.js'
 import { connectors } from './connectors.js'
 import { eventhive } from './eventhive.js'
+import { events, schemas } from './events.js'
 import { servers } from './servers.js'
 
 /** The config file. Each section has its own file in this folder. */
@@ -15,6 +16,8 @@ export const configSchema = z
     eventhive: eventhive.optional(),
     ...topologySections,
     roles: roles.optional(),
+    events: events.optional(),
+    schemas: schemas.optional(),
   })
   .superRefine(checkDeclarations)
   .superRefine(checkRoles)

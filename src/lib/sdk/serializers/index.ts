@@ -7,6 +7,8 @@ import { TaggedJson } from './tagged-json.js'
 
 /** Turns data into a payload and back. Either method throws for what it cannot convert. */
 export interface Serializer<Data = unknown> {
+  /** Shared with the schema. Programs that lack the declaration check only `application/json`. */
+  readonly mediaType?: string | undefined
   encode(data: Data): Uint8Array
   decode(bytes: Uint8Array): Data
 }
@@ -24,6 +26,7 @@ export interface ClassCodec<Instance = unknown, Encoded = unknown> {
 const MOST_UNZIPPED = 256 * 1024 * 1024
 
 const text: Serializer<string> = Object.freeze({
+  mediaType: 'text/plain',
   encode(data: string): Uint8Array {
     if (typeof data !== 'string') throw new TypeError('it is not a string')
     return Buffer.from(data)
@@ -60,6 +63,7 @@ function jsonWith<Instances extends unknown[]>(
 ): Serializer {
   const format = new TaggedJson(classes)
   return Object.freeze({
+    mediaType: 'application/json',
     encode: (data: unknown) => Buffer.from(format.stringify(data) ?? ''),
     decode: (payload: Uint8Array) => (payload.length === 0 ? undefined : format.parse(text.decode(payload))),
   })
@@ -67,6 +71,7 @@ function jsonWith<Instances extends unknown[]>(
 
 function gzip<Data = unknown>(inner: Serializer<Data> = json as Serializer<Data>): Serializer<Data> {
   return Object.freeze({
+    mediaType: 'application/gzip',
     encode: (data: Data) => gzipSync(inner.encode(data)),
     decode: (payload: Uint8Array) => inner.decode(payload.length === 0 ? payload : unzip(payload)),
   })

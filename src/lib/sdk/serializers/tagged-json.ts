@@ -94,7 +94,7 @@ function tagged(kind: string, value: unknown): Tagged {
   return { [TAG]: kind, value }
 }
 
-function hasTag(value: unknown): value is Record<string, unknown> {
+export function hasTag(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && Object.hasOwn(value, TAG)
 }
 
