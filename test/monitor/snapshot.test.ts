@@ -143,7 +143,7 @@ describe.each(Object.keys(STORES))('%s', (name) => {
 
 describe('on JetStream', () => {
   test("browsing finds a tenant's messages behind a long run of another's", async () => {
-    const { url } = await STORES.jetstream(['*.jobs'])
+    const { url } = await STORES.jetstream(['acme.jobs', 'zeta.jobs'])
     const acme = await connectionTo(url, { tenant: 'acme' })
     const run = (topic, length) => Array.from({ length }, (_, index) => message(topic, `${index}`))
     await (await acme.store()).append([...run('acme.jobs', 900), ...run('zeta.jobs', 1600)])

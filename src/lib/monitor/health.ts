@@ -23,7 +23,7 @@ const HISTORY = 60
 /** A trend compares the lag with that of this many snapshots ago, and takes a second's change to count. */
 const TREND_SPAN = 5
 /** Seconds of lag that any group may have without looking stuck. */
-const PATIENCE = 10
+export const PATIENCE = 10
 
 /** Each limit that the group is over, in words. */
 export function breachesOf({ pending, lag = 0, deadLetters }: GroupStatus, limits: Limits): string[] {

@@ -23,8 +23,9 @@ export async function takeSnapshot(
 ): Promise<Snapshot> {
   const { path, connector } = connection
   const within = path.pattern('>')
-  const { streams, groups } = await (await adminOf(connection)).activity(patterns, within)
+  // Taken first: what is finished while a slow broker answers must not look like lag.
   const now = Date.now()
+  const { streams, groups } = await (await adminOf(connection)).activity(patterns, within)
   const statuses = groups.flatMap((activity): GroupStatus[] => {
     const group = nameInTenant(activity, connector.tenant, within.prefix)
     const { dueSince } = activity

@@ -30,10 +30,10 @@ export function formatAge(seconds: number): string {
   return `${Math.floor(whole / size)}${unit}${rest}`
 }
 
-/** A bar for each value, against the largest. Zero is blank. */
-export function sparkline(values: ArrayLike<number>): string {
+/** A bar for each value, against the largest or `leastScale`. Zero is blank. */
+export function sparkline(values: ArrayLike<number>, leastScale = 0): string {
   const list = Array.from(values)
-  const largest = Math.max(...list)
+  const largest = Math.max(...list, leastScale)
   return list
     .map((value) => (value > 0 ? BARS[Math.ceil((value / largest) * BARS.length) - 1] : ' '))
     .join('')

@@ -3,9 +3,6 @@ import type { Monitor } from '../monitor/monitor.js'
 import { Screen, type ScreenOptions } from './screen.js'
 import { Terminal } from './terminal.js'
 
-/** Each would otherwise end the process with the terminal as the screen left it. */
-const ENDING_SIGNALS = ['SIGHUP', 'SIGQUIT'] as const
-
 /** Takes over the terminal until the user quits or `ended` settles, and gives it back however that happens. */
 export async function showScreen(
   monitor: Monitor,
@@ -18,7 +15,8 @@ export async function showScreen(
   const screen = new Screen(monitor, options)
   const terminal = new Terminal(process.stdout)
   const undivert = divertStderr((message) => screen.tell(message, 'yellow'))
-  for (const name of ENDING_SIGNALS) process.on(name, screen.quit)
+  // The one ending signal that `ended` does not hear of.
+  process.on('SIGQUIT', screen.quit)
   const app = mount(screen, terminal)
   try {
     await Promise.race([screen.ended, ended, app.waitUntilExit()])

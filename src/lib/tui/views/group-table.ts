@@ -1,4 +1,5 @@
 import { harmless } from '../../cli/output/harmless.js'
+import { PATIENCE } from '../../monitor/health.js'
 import type { GroupStatus } from '../../monitor/snapshot.js'
 import type { StreamActivity } from '../../transport/activity.js'
 import { formatCount } from '../../units/count.js'
@@ -35,7 +36,7 @@ export function groupTable({ monitor, palette }: Host): Table<Row> {
   const lag = (group: GroupStatus): string =>
     (group.lag === undefined ? '?' : formatAge(group.lag)) + ARROWS[lags.trendOf(group)]
   const trend = (group: GroupStatus, width: number): string =>
-    palette.yellow(sparkline(lags.of(group).slice(-width).map(Math.floor)))
+    palette.yellow(sparkline(lags.of(group).slice(-width).map(Math.floor), PATIENCE))
   const state = (group: GroupStatus): string => {
     const [trouble] = monitor.troublesOf(group)
     return trouble ? palette[trouble.isSevere ? 'red' : 'yellow'](trouble.summary) : palette.green('ok')
