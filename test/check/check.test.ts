@@ -87,7 +87,7 @@ describe('all', () => {
       untrusted: { ...secure, tlsca: undefined },
       stranger: { ...secure, password: 'wrong' },
       mute: { ...secure, user: 'mute' },
-      lost: { pubsub_type: 'fastapi', from_broadcast: true },
+      lost: { pubsub_type: 'redis', init: { unix_socket_path: '/s' } },
     }
     const env = { HIVECTL_URL: connectors.down.url }
     const report = await checking({ connectors }, { all: true, payload: undefined }, { env })

@@ -112,7 +112,8 @@ describe('connectors', () => {
     [`url: ${A}, tlscert: c`, 'tlscert: needs its private key'],
     [`url: ${A}, tenant: a.b`, 'tenant: cannot be the name of a tenant'],
     ['pubsub_type: redis, init: {prot: 1}', 'init.prot: unknown key'],
-    ['pubsub_type: fastapi, from_broadcast: true', ':2: connectors.prod: has from_broadcast'],
+    ['pubsub_type: redis, from_broadcast: true', 'from_broadcast: finds only hubs'],
+    ['pubsub_type: redis, from_broadcast: soon', 'from_broadcast: is not a duration'],
     ['pubsub_type: redis, init: {unix_socket_path: /s}', 'uses a Unix socket'],
   ])('{%s} is refused', async (fields, message) => {
     await expect(resolve({ yaml: one(fields) })).rejects.toThrow(message)
@@ -148,15 +149,6 @@ eventhive: {metadata_key: m, remove_metadata: yes, channel_separator: ':'}`
       user: undefined,
       password: '0123',
       name: 'c',
-    })
-  })
-
-  test('from_broadcast uses the server of the same name', async () => {
-    const yaml = `${hive('pubsub_type: fastapi\n    from_broadcast: 5')}
-servers:\n  {network}: {pubsub_type: fastapi, create: needed, broadcast: true, init: {host: 0.0.0.0, port: 9}}`
-    expect(await resolve({ yaml, vars: { network: 'n' } })).toMatchObject({
-      connectorName: 'n',
-      url: 'ws://127.0.0.1:9/pubsub',
     })
   })
 })

@@ -5,8 +5,7 @@ import { say, warn } from '../../lib/cli/output/stderr.js'
 import { portFlag, ServeCommand } from '../../lib/cli/serve-command.js'
 import { stopSignal } from '../../lib/cli/stop.js'
 import { loadConfig } from '../../lib/config/load.js'
-import { declaredHubOptions } from '../../lib/config/servers.js'
-import { startHub } from '../../lib/transport/hub/server/start.js'
+import { declaredHub, hostHub } from '../../lib/config/servers.js'
 import { parseSize } from '../../lib/units/size.js'
 
 export default class ServeHub extends ServeCommand {
@@ -17,6 +16,7 @@ export default class ServeHub extends ServeCommand {
   static override examples = [
     '<%= config.bin %> serve hub',
     '<%= config.bin %> serve hub -- npm test',
+    '<%= config.bin %> serve hub --host 0.0.0.0 --broadcast my-hive',
     '<%= config.bin %> serve hub --port 0 --origin http://localhost:3000',
     '<%= config.bin %> serve hub --host 0.0.0.0 --token "$TOKEN" --tlscert hub.pem --tlskey hub.key',
   ]
@@ -27,6 +27,10 @@ export default class ServeHub extends ServeCommand {
     host: Flags.string({ helpValue: '<address>', summary: 'The address to bind. Default: 127.0.0.1' }),
     port: portFlag(8085),
     path: Flags.string({ helpValue: '<path>', summary: "The URL's path. Default: /pubsub" }),
+    broadcast: Flags.string({
+      helpValue: '<name>',
+      summary: 'Announce the hub on the local network under this name',
+    }),
     token: Flags.string({ env: 'HIVECTL_HUB_TOKEN', summary: 'Admit only clients with this token' }),
     origin: Flags.string({
       ...REPEATABLE,
@@ -54,10 +58,16 @@ export default class ServeHub extends ServeCommand {
     const config = await loadConfig({ config: flags.config, vars: varsOf(flags) }, process.env, {
       secretIsOptional: true,
     })
-    const declared = declaredHubOptions(config, flags.name)
+    const server = declaredHub(config, flags.name)
+    const signal = stopSignal()
+    // A command is promised a hub of its own, and --broadcast asks for one.
+    const other = command || flags.broadcast ? undefined : await server?.findOther(signal)
+    if (other) return say(`No hub is needed: one of that name runs at ${other}`)
+    if (signal.aborted) return
+
+    const declared = server?.options ?? {}
     const token = flags.token ?? declared.token
-    stopSignal()
-    const hub = await startHub({
+    const options = {
       host: flags.host ?? declared.host,
       port: flags.port ?? declared.port ?? (command && 0),
       path: flags.path ?? declared.path,
@@ -69,7 +79,8 @@ export default class ServeHub extends ServeCommand {
       maxFrame: flags['max-frame'],
       stallTimeout: flags['stall-timeout'],
       warn,
-    })
+    }
+    const hub = await hostHub(options, flags.broadcast ?? server?.announceAs)
     this.defer(() => hub.close())
     if (!hub.isLoopback && !token && !flags.tlsca) {
       warn('Anyone who can reach this machine can publish and listen. Restrict that with --token.')

@@ -4,7 +4,7 @@ import { CONFIG_NAMES, loadConfig } from '../config/load.js'
 import { holdsCredentials } from '../config/logins.js'
 import { type Resolution, resolveWith } from '../config/resolve.js'
 import { startServers } from '../config/servers.js'
-import { HiveError } from '../errors.js'
+import { HiveError, hasCode } from '../errors.js'
 import { type ProbeOptions, probe } from './probe.js'
 import { type CheckObserver, type CheckReport, type ConnectorReport, stepsOf } from './report.js'
 
@@ -23,7 +23,7 @@ export async function check(
       hint: 'Leave out --url and the flags that log in, or probe one with --connector.',
     })
   }
-  const servers = await startServers(config, warn)
+  const servers = await startServers(config, warn, options.signal)
   for (const [name, url] of servers.urls) observer.detail(`Started the server "${name}" at ${url}`)
   const run = (resolution: Resolution): Promise<ConnectorReport> => {
     for (const warning of resolution.warnings) warn(warning)
@@ -36,12 +36,16 @@ export async function check(
       { ...choice, connector: name },
       { ...env, HIVECTL_URL: undefined },
       servers.urls,
+      options,
     ).then(run, (error: unknown) => unusable(name, error))
+  const runChosen = (): Promise<ConnectorReport> =>
+    resolveWith(config, choice, env, servers.urls, options).then(run, (error: unknown) => {
+      // A hub that is not found is reported as any broker that is down.
+      if (!hasCode(error, 'unreachable')) throw error
+      return unusable(chooseConnector(config, choice, undefined)?.name, error)
+    })
   try {
-    const connectors =
-      names.length > 0
-        ? await Promise.all(names.map(runNamed))
-        : [await run(await resolveWith(config, choice, env, servers.urls))]
+    const connectors = names.length > 0 ? await Promise.all(names.map(runNamed)) : [await runChosen()]
     return { ok: connectors.every(({ ok }) => ok), config: config?.path, connectors }
   } finally {
     await servers.close()
@@ -68,7 +72,7 @@ function wantsSecret({ config, connector, connectorName = '' }: Resolution): boo
 }
 
 /** One connector with no address, or no secret file, should not hide how the others do. */
-function unusable(name: string, failure: unknown): ConnectorReport {
+function unusable(name: string | undefined, failure: unknown): ConnectorReport {
   if (!(failure instanceof HiveError)) throw failure
   const steps = stepsOf({ connected: false, usesTls: false, failure })
   return { name, address: undefined, ok: false, milliseconds: 0, steps }

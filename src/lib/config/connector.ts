@@ -14,7 +14,7 @@ export interface Connector extends TransportOptions {
 }
 
 /** What the user said, by flags or to `connect()`. The environment, a config file and a context fill the rest. */
-export interface ConnectorChoice extends Partial<Connector> {
+export interface ConnectorChoice extends Partial<Omit<Connector, 'relocate'>> {
   /** Path of the config file. */
   config?: string | undefined
   /** Name of a connector in the config file. */

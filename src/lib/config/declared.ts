@@ -6,11 +6,14 @@ import type { Config } from './load.js'
 import { isSameBroker } from './logins.js'
 import type { ConnectorSection } from './schema/connectors.js'
 import type { ServerSection } from './schema/servers.js'
+import type { Search } from './search.js'
 
 export interface DeclaredConnector {
   name: string
   /** Throws why, when the file gives it no address that can be used now. */
   requireUrl(): string
+  /** Set when its hub has to be looked for. That replaces `requireUrl`. */
+  search: Search | undefined
   settings: Partial<Connector>
   secretFiles: string[]
 }
@@ -58,13 +61,16 @@ export function chooseConnector(
 export function declaredConnectors(config: Config, started: StartedServers = new Map()): DeclaredConnector[] {
   return Object.entries(config.value.connectors ?? {}).map(([name, section]) => {
     const address = addressOf(config, name, section, started)
+    const url = typeof address === 'string' ? address : undefined
+    const { from_broadcast: timeout } = section
     return {
       name,
+      search: timeout && !started.has(name) ? { name, timeout, ownUrl: url } : undefined,
       requireUrl() {
         if (typeof address === 'string') return address
         throw config.error([{ path: ['connectors', name], ...address }])
       },
-      settings: { ...settingsOf(section, config), ...(typeof address === 'string' && { url: address }) },
+      settings: { ...settingsOf(section, config), ...(url && { url }) },
       secretFiles: [section.secret_file ?? []].flat().map(config.resolve),
     }
   })
@@ -83,7 +89,7 @@ function addressOf(
   started: StartedServers,
 ): string | { message: string; hint: string } {
   if (url) return url
-  if (pubsub_type === 'redis' && !from_broadcast) {
+  if (pubsub_type === 'redis') {
     if (init?.unix_socket_path) {
       return { message: 'uses a Unix socket, which hivectl does not', hint: 'Give host and port, or --url.' }
     }
@@ -92,10 +98,7 @@ function addressOf(
   const { servers = {} } = config.value
   const server = Object.hasOwn(servers, name) ? servers[name] : undefined
   if (!server && from_broadcast) {
-    return {
-      message: 'has from_broadcast, and hivectl does not look for hubs on the network',
-      hint: 'Give --url, or declare a server of the same name.',
-    }
+    return { message: 'has no address until its hub is found', hint: 'Give --url.' }
   }
   const followsServer = server && (from_broadcast || !init || init.port === 0)
   const place = followsServer ? server : { init }

@@ -6,6 +6,7 @@ import { chooseConnector, type DeclaredConnector, type StartedServers } from './
 import { type Config, loadConfig } from './load.js'
 import { accessFor, defined, isSameBroker } from './logins.js'
 import { type NatsContext, natsVariables, readContext } from './nats-cli.js'
+import type { Patience } from './search.js'
 import { eventhiveSecrets, givenSecrets, readSecretFiles } from './secrets.js'
 
 export interface Resolution {
@@ -35,6 +36,7 @@ export async function resolveWith(
   choice: ConnectorChoice,
   env: NodeJS.ProcessEnv,
   started?: StartedServers,
+  patience?: Patience,
 ): Promise<Resolution> {
   const {
     config: _path,
@@ -48,7 +50,9 @@ export async function resolveWith(
     throw new HiveError('usage', 'the address is empty', { hint: 'Give --url a value, or leave it out.' })
   }
   const overriding = choice.url ?? (env.HIVECTL_URL || undefined)
-  const declared = chooseConnector(config, choice, overriding, started)
+  const warnings: string[] = []
+  const chosen = chooseConnector(config, choice, overriding, started)
+  const declared = overriding ? chosen : await located(chosen, choice, warnings, patience)
   const known = overriding ?? declared?.requireUrl() ?? (env.NATS_URL || undefined)
   const context = await contextFor(known, choice, env)
   const url = known ?? context?.url ?? DEFAULT_URL
@@ -66,7 +70,6 @@ export async function resolveWith(
     kind === 'nats' ? natsVariables(env) : undefined,
     usesContext ? await context.offer() : undefined,
   ])
-  const warnings: string[] = []
   const passOver = (what: string): number =>
     warnings.push(
       `${what} is for another address than ${address} (from ${source === 'choice' ? '--url' : source}), so its credentials are not used`,
@@ -92,6 +95,20 @@ export async function resolveWith(
     warnings.push('EVENTHIVE_SECRET names no connector in use, so messages are not sealed')
   }
   return { connector, source, config, connectorName: declared?.name, warnings }
+}
+
+/** The same connector, with the address of its hub if that has to be looked for. */
+async function located(
+  declared: DeclaredConnector | undefined,
+  choice: ConnectorChoice,
+  warnings: string[],
+  patience: Patience | undefined,
+): Promise<DeclaredConnector | undefined> {
+  if (!declared?.search) return declared
+  const { locate } = await import('./search.js')
+  const access = { ...declared.settings, ...defined(choice) }
+  const found = await locate(declared.search, access, (message) => warnings.push(message), patience)
+  return { ...declared, requireUrl: () => found.url, settings: { ...declared.settings, ...found } }
 }
 
 /** A user who has the name of one of the config's roles may listen to no other inbox. */

@@ -1,37 +1,51 @@
-import { HiveError, hasCode, systemCode } from '../errors.js'
+import { HiveError, systemCode } from '../errors.js'
 import type { HubOptions } from '../transport/hub/server/options.js'
 import type { Hub } from '../transport/hub/server/start.js'
-import { openTransport } from '../transport/open.js'
 import { hubUrl, type StartedServers } from './declared.js'
 import type { Config } from './load.js'
 import type { ServerSection } from './schema/servers.js'
+import { answers, look } from './search.js'
 
 export interface RunningServers {
   urls: StartedServers
   close(): Promise<void>
 }
 
-const ANSWER_TIME = 2000
+export interface DeclaredHub {
+  options: HubOptions
+  /** Its name, if it has `broadcast`. */
+  announceAs: string | undefined
+  /** The URL of a hub on the network that makes this one needless. */
+  findOther(signal?: AbortSignal): Promise<string | undefined>
+}
 
 /** Starts a config's servers in this process, each as its `create` says. A failure leaves none running. */
 export async function startServers(
   config: Config | undefined,
   warn: (message: string) => void,
+  signal?: AbortSignal,
 ): Promise<RunningServers> {
   const hubs: Hub[] = []
   const urls = new Map<string, string>()
   const close = async (): Promise<void> => void (await Promise.all(hubs.map((hub) => hub.close())))
   if (!config) return { urls, close }
   for (const [name, server] of Object.entries(config.value.servers ?? {})) {
-    if (server.create === 'never' || (server.create === 'needed' && (await answers(server)))) continue
+    if (server.create === 'never' || (server.create === 'needed' && (await isUp(server)))) continue
     try {
-      const hub = await start(server, config, warn)
+      const declared = declare(name, server, config)
+      const other = await declared.findOther(signal)
+      if (other) {
+        if (!config.value.connectors?.[name]?.from_broadcast)
+          warn(`The server "${name}" was not started: it runs at ${other}, where from_broadcast finds it`)
+        continue
+      }
+      const hub = await hostHub({ ...declared.options, warn }, declared.announceAs)
       hubs.push(hub)
       urls.set(name, hub.url)
       if (!hub.isLoopback && !server.token) warn(`The server "${name}" is open to the network, with no token`)
     } catch (error) {
       // eventhive's programs carry on with the hub that got there first, and configs rely on it.
-      if (systemCode(error) === 'EADDRINUSE' && (await answers(server))) {
+      if (systemCode(error) === 'EADDRINUSE' && (await isUp(server))) {
         if (server.create === 'always')
           warn(`The server "${name}" was not started: a hub already runs at its address`)
         continue
@@ -45,12 +59,12 @@ export async function startServers(
   return { urls, close }
 }
 
-/** The settings of the server with this name, or of the config's only one. Empty when it declares none. */
-export function declaredHubOptions(config: Config | undefined, name: string | undefined): HubOptions {
+/** The server with this name, or the config's only one. Undefined when it declares none. */
+export function declaredHub(config: Config | undefined, name: string | undefined): DeclaredHub | undefined {
   const servers = Object.entries(config?.value.servers ?? {})
   const [chosen, another] = servers.filter(([key]) => name === undefined || key === name)
-  if (config && chosen && !another) return optionsOf(chosen[1], config)
-  if (name === undefined && !chosen) return {}
+  if (config && chosen && !another) return declare(...chosen, config)
+  if (name === undefined && !chosen) return undefined
   const names = servers.map(([key]) => key).join(', ')
   throw new HiveError('usage', another ? 'the config has several servers' : `there is no server "${name}"`, {
     hint: names
@@ -59,9 +73,26 @@ export function declaredHubOptions(config: Config | undefined, name: string | un
   })
 }
 
-async function start(server: ServerSection, config: Config, warn: (message: string) => void): Promise<Hub> {
+/** Starts a hub and, given a name, announces it on the network. */
+export async function hostHub(
+  options: HubOptions & { warn(message: string): void },
+  announceAs: string | undefined,
+): Promise<Hub> {
   const { startHub } = await import('../transport/hub/server/start.js')
-  return startHub({ ...optionsOf(server, config), warn })
+  if (announceAs === undefined) return startHub(options)
+  const { announced } = await import('../discovery/announce.js')
+  return announced(await startHub(options), announceAs, options.warn)
+}
+
+function declare(name: string, server: ServerSection, config: Config): DeclaredHub {
+  const { create, broadcast } = server
+  // Without either key, a config sends no multicast and waits for none.
+  const timeout = create === 'needed' && (config.value.connectors?.[name]?.from_broadcast || broadcast)
+  return {
+    options: optionsOf(server, config),
+    announceAs: broadcast ? name : undefined,
+    findOther: async (signal) => (timeout ? look({ name, timeout }, signal) : undefined),
+  }
 }
 
 function optionsOf(server: ServerSection, config: Config): HubOptions {
@@ -77,18 +108,6 @@ function optionsOf(server: ServerSection, config: Config): HubOptions {
   }
 }
 
-/** Sends no credentials, so a hub that turns us away has answered too. */
-async function answers(server: ServerSection): Promise<boolean> {
-  if (server.init?.port === 0) return false
-  try {
-    const transport = await openTransport({
-      url: hubUrl(server),
-      connectTimeout: ANSWER_TIME,
-      maxReconnects: 0,
-    })
-    await transport.close()
-    return true
-  } catch (error) {
-    return hasCode(error, 'auth', 'tls')
-  }
+async function isUp(server: ServerSection): Promise<boolean> {
+  return server.init?.port !== 0 && answers(hubUrl(server))
 }

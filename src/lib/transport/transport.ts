@@ -88,6 +88,8 @@ export interface TransportOptions {
   maxReconnects?: number | undefined
   /** How often an idle link is probed. Two unanswered probes count as a lost connection. */
   pingInterval?: number | undefined
+  /** For a hub that may move: asked for its `url` before each attempt to reconnect. Undefined keeps the last. */
+  relocate?: ((signal: AbortSignal) => Promise<string | undefined>) | undefined
 }
 
 /** What a transport is opened with: the options checked, with defaults and the URL's credentials filled in. */

@@ -57,9 +57,11 @@ const fields = z.strictObject({
     .nullish()
     .describe('With pubsub_type: the receiver that eventhive programs listen as'),
   from_broadcast: z
-    .union([z.boolean(), z.number().min(0)])
+    .union([z.boolean(), duration])
     .optional()
-    .describe('With pubsub_type: use the hub that has the name of this connector, in place of init'),
+    .describe(
+      "In place of init: find the hub that has this connector's name by mDNS. true looks for 5s, or give a duration",
+    ),
 })
 
 export const connectors = z
@@ -75,6 +77,8 @@ function checkCombination(connector: ConnectorSection, context: z.RefinementCtx)
   }
   if (connector.pubsub_type) {
     refuse('url', 'cannot stand beside pubsub_type', 'Keep url, with dialect: eventhive, or use init.')
+    if (connector.pubsub_type === 'redis' && connector.from_broadcast)
+      refuse('from_broadcast', 'finds only hubs', "Give Redis's address in init.")
   } else {
     for (const key of ['init', 'from_broadcast'] as const) {
       refuse(key, 'needs pubsub_type', 'Add pubsub_type: fastapi or redis, or use url.')

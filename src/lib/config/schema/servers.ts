@@ -7,11 +7,10 @@ const server = z.strictObject({
   create: z
     .enum(['always', 'needed', 'never'])
     .default('needed')
-    .describe('When to start it. needed: only if no hub answers at its address'),
-  broadcast: z
-    .boolean()
-    .optional()
-    .describe("eventhive's switch for announcing the hub. hivectl does not announce it"),
+    .describe(
+      'When to start it. needed: only if no hub answers at its address or, with a broadcast key, to its name',
+    ),
+  broadcast: z.boolean().optional().describe('Announce the hub on the local network by mDNS, under its name'),
   token: z.string().min(1).optional().describe('Admit only clients with this token'),
   origins: z.array(z.string()).optional().describe('Admit web pages from these origins; * for all'),
   tlscert: z.string().min(1).optional().describe("File of the hub's TLS certificate"),

@@ -17,7 +17,8 @@ import { NativeSession } from './native-session.js'
 import type { Session } from './session.js'
 
 /** Makes one attempt, and speaks the best protocol that the hub offers. */
-export function dial(settings: TransportSettings, label: string, signal?: AbortSignal): Promise<Session> {
+export function dial(settings: TransportSettings, signal?: AbortSignal): Promise<Session> {
+  const label = `the hub at ${settings.address}`
   const socket = new WebSocket(urlOf(settings), {
     ...settings.tls,
     headers: {

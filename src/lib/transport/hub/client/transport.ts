@@ -2,6 +2,7 @@ import { HiveError, hasCode } from '../../../errors.js'
 import type { WireMessage } from '../../../message/message.js'
 import type { TopicPattern } from '../../../message/topic.js'
 import { sleep } from '../../../timing.js'
+import { parseAddress } from '../../address.js'
 import type { Capabilities } from '../../capabilities.js'
 import { connectionLost } from '../../failures.js'
 import { newInbox } from '../../inbox.js'
@@ -11,17 +12,19 @@ import type { ClientRoute, Session } from './session.js'
 
 /** Keeps a session with the hub, and carries the subscriptions over to the next when it is lost. */
 export class HubTransport implements Transport {
-  readonly label: string
-  readonly #settings: TransportSettings
   readonly #routes = new Set<ClientRoute>()
   readonly #closing = new AbortController()
+  #settings: TransportSettings
   #session: Session
 
-  constructor(session: Session, settings: TransportSettings, label: string) {
-    this.label = label
+  constructor(session: Session, settings: TransportSettings) {
     this.#settings = settings
     this.#session = session
     void this.#stayConnected()
+  }
+
+  get label(): string {
+    return this.#session.link.label
   }
 
   /** Those of the present hub: a reconnect may reach another kind. */
@@ -84,7 +87,9 @@ export class HubTransport implements Transport {
       await sleep(reconnectWait * (1 + Math.random() / 10), signal)
       if (signal.aborted) return
       try {
-        this.#session = await dial(this.#settings, this.label, signal)
+        await this.#relocate(signal)
+        if (signal.aborted) return
+        this.#session = await dial(this.#settings, signal)
         if (signal.aborted) return await this.#session.link.close()
         await Promise.all([...this.#routes].map((route) => this.#restore(route)))
         return
@@ -94,6 +99,15 @@ export class HubTransport implements Transport {
       }
     }
     throw connectionLost(this.label, `gave up reconnecting${cause}`)
+  }
+
+  async #relocate(signal: AbortSignal): Promise<void> {
+    const url = await this.#settings.relocate?.(signal)
+    if (!url) return
+    const { servers, text: address } = parseAddress(url)
+    if (address === this.#settings.address) return
+    this.#settings = { ...this.#settings, url, servers, address }
+    this.#settings.notify({ type: 'warning', message: `The hub has moved to ${address}` })
   }
 
   async #restore(route: ClientRoute): Promise<void> {

@@ -17,6 +17,8 @@ const LOOPBACK_FOR: Record<string, string> = { '0.0.0.0': '127.0.0.1', '::': '::
 export interface Hub {
   /** Where a client on this machine connects. It holds no token. */
   readonly url: string
+  /** The IP address that it is bound to. */
+  readonly address: string
   readonly port: number
   /** False when other machines can reach it. */
   readonly isLoopback: boolean
@@ -58,6 +60,7 @@ export async function startHub(options: HubOptions = {}): Promise<Hub> {
   server.on('error', (error) => settings.warn(`Could not accept a client: ${error.message}`))
   return {
     url: urlOf(bound, settings),
+    address: bound.address,
     port: bound.port,
     isLoopback: /^(127\.|::1$)/.test(bound.address),
     async close() {
