@@ -133,17 +133,19 @@ steps:
 
   test('after a second Ctrl-C, while a service will not stop', async () => {
     const cwd = tempFolder({
+      'family.mjs': FAMILY,
       'a.yaml': `broker: nats
 services:
+- {run: node family.mjs, ready: Listening}
 - run: trap 'echo $$ >> pids' TERM; echo $$ >> pids; while true; do sleep 0.05; done
 steps:
 - expect: {topic: a, within: 1m}`,
     })
     const TMPDIR = tempFolder()
     const run = start(['test', 'a.yaml'], { cwd, env: { TMPDIR } })
-    await pidsIn(cwd, 1)
+    await pidsIn(cwd, 4)
     run.child.kill('SIGINT')
-    const pids = await pidsIn(cwd, 2)
+    const pids = await pidsIn(cwd, 5)
     await run.stop('SIGINT')
     await allGone(pids)
     expect(readdirSync(TMPDIR)).toEqual([])

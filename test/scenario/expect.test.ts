@@ -83,11 +83,11 @@ describe('captures', () => {
     const yaml = String.raw`steps:
 - publish: {topic: a, data: {id: 9007199254740993, note: 'x", \{{v}}', place: eu.west}}
 - expect: {topic: a, capture: {id: data.id, note: data.note, place: data.place}}
-- publish: {topic: "b.{{place}}.{{run_id}}", data: {id: "{{id}}", ref: "#{{id}}", note: {{note}}}, headers: {Id: "{{id}}"}}
+- publish: {topic: "b.{{place}}.{{run_id}}", data: {id: "{{id}}", ref: "#{{id}}", note: {{note}} }, headers: {Id: "{{id}}"}}
 - expect:
     topic: b.{{place}}.{{run_id}}
     text: '{"id":9007199254740993,"ref":"#9007199254740993","note":"x\", \\{{v}}"}'
-    headers: {Id: "9007199254740993"}`.replace('{{note}}}', '{{note}} }')
+    headers: {Id: "9007199254740993"}`
     expect(await failureIn(yaml, { choice: { vars: { v: '{{id}}' } } })).toBeUndefined()
   })
 

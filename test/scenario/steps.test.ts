@@ -97,7 +97,9 @@ persistent: true
 services:
 - run: ${HIVECTL} work orders.bad --group billing --attempts 1 -- sh -c 'echo no such customer >&2; exit 1'
   ready: Listening
-${STUBS}
+stubs:
+- {topic: orders.created, capture: {id: data.id}, publish: {topic: invoices.created, data: {order: "{{id}}"}}}
+steps:
 - publish: {topic: orders.created, data: {id: 7}}
 - expect: {topic: invoices.*, data: {order: 7}}
 - publish: {topic: chat, text: hi, persistent: false}
@@ -111,14 +113,7 @@ ${STUBS}
 - publish: {topic: orders.bad, data: {id: 8}}
 - expect_dead_letter: {topic: orders.bad, group: billing, data: {id: 8}, error: no such customer, attempts: 1}
 - expect_dead_letter: {topic: orders.bad, group: billing, within: 20ms}`
-    expect(
-      await failureIn(
-        yaml
-          .replace('{topic: prices.*', '{persistent: false, topic: prices.*')
-          .replace('{topic: prices.get', '{persistent: false, topic: prices.get'),
-        { files },
-      ),
-    ).toMatchObject({
+    expect(await failureIn(yaml, { files })).toMatchObject({
       message: 'got no matching dead letter on orders.bad in 20ms',
       received: [{ remark: expect.stringMatching(/^taken by/) }],
     })
@@ -129,6 +124,14 @@ ${STUBS}
     expect(await failureIn(yaml, { files })).toMatchObject({
       message: 'expected no message on orders.*, and got 1',
     })
+  })
+})
+
+test('a stored topic that no stream captures is blamed on its own step', async () => {
+  const yaml = 'broker: nats\npersistent: true\nsteps:\n- expect: {topic: orders.a}\n- expect: {topic: lost}'
+  expect(await failureIn(yaml, { files: { 'hivectl.yaml': CONFIG } })).toMatchObject({
+    code: 'not_found',
+    line: 5,
   })
 })
 

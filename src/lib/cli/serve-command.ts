@@ -40,7 +40,7 @@ export abstract class ServeCommand extends HiveCommand {
     flags: ServerFlags,
     command: CommandLine | undefined,
   ): Promise<void> {
-    const config = await loadConfig(choiceOf(flags))
+    const config = await loadConfig(choiceOf(flags), process.env, { secretIsOptional: true })
     stopSignal()
     const broker = await startThrowaway(kind, { port: flags.port ?? (command ? 0 : 'usual'), config, warn })
     this.defer(broker.stop)

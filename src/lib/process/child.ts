@@ -112,7 +112,7 @@ export class Child {
   }
 
   async #stop(grace: number): Promise<void> {
-    const groups = signalGroup(this.#pid, 0) ? familyGroups(this.#pid) : []
+    const groups = signalGroup(this.#pid, 0) ? familyGroups([this.#pid]) : []
     const releases = groups.filter((group) => group !== this.#pid).map((group) => superviseGroup(group))
     for (const group of groups) signalGroup(group, 'SIGTERM')
     await this.#closed(grace)

@@ -6,9 +6,9 @@ interface Listed {
   group: number
 }
 
-/** A process group, and on Linux also the groups that its members' descendants have made for themselves. */
-export function familyGroups(leader: number): number[] {
-  const groups = new Set([leader])
+/** These process groups, and on Linux also those that their members' descendants have made for themselves. */
+export function familyGroups(leaders: readonly number[]): number[] {
+  const groups = new Set(leaders)
   const members = new Set<number>()
   const all = process.platform === 'linux' ? listProcesses() : []
   for (let known = -1; known < members.size; ) {

@@ -1,4 +1,5 @@
 import { after } from '../timing.js'
+import { familyGroups } from './family.js'
 
 /** How long a group has between SIGTERM and SIGKILL. */
 export const KILL_AFTER = 2000
@@ -39,5 +40,6 @@ export function superviseGroup(pid: number | undefined, signal?: AbortSignal): (
 }
 
 function killSupervised(): void {
-  for (const pid of supervised) signalGroup(pid, 'SIGKILL')
+  const leaders = [...supervised].filter((pid) => pid !== undefined)
+  for (const group of familyGroups(leaders)) signalGroup(group, 'SIGKILL')
 }

@@ -7,12 +7,12 @@ import type { Outgoing } from './format/parts.js'
 
 /** Resolves once the broker has the message. `persistent` is for a message that does not say. */
 export async function send(connection: Connection, outgoing: Outgoing, persistent: boolean): Promise<void> {
-  const message = messageOf(outgoing)
+  const message = plainMessage(outgoing)
   if (outgoing.persistent ?? persistent) await storeWire(connection, connection.path.outbound(message))
   else await publish(connection, message)
 }
 
-export function messageOf(outgoing: Outgoing): PlainMessage {
+export function plainMessage(outgoing: Outgoing): PlainMessage {
   return { topic: outgoing.topic, payload: payloadOf(outgoing), headers: toHeaders(outgoing.headers) }
 }
 

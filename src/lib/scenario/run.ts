@@ -72,19 +72,12 @@ async function play(
   { config }: Site,
   reports: StepReport[],
 ): Promise<void> {
-  const { scenario, signal, persistent, fail } = stage
-  const { steps } = scenario.value
+  const { scenario, signal } = stage
   const connection = await connect(stage, connector, config)
-  const views = await watchExpected(connection, steps, {
-    persistent,
-    fail,
-    preparing(step) {
-      stage.line = scenario.lineOf(['steps', steps.indexOf(step)])
-    },
-  })
+  const views = await watchExpected(stage, connection)
   await startStubs(stage, connection)
   await startServices(stage)
-  for (const [index, step] of steps.entries()) {
+  for (const [index, step] of scenario.value.steps.entries()) {
     signal.throwIfAborted()
     const report = reports[index] as StepReport
     const started = performance.now()

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises'
 import type { Connection } from '../../bus/connection.js'
 import type { Stage } from '../stage.js'
 import type { View } from '../watch/view.js'
@@ -23,6 +24,8 @@ export async function patiently<Result>(
   while (true) {
     signal.throwIfAborted()
     const isLast = performance.now() >= deadline
+    // After a stall of this process, timers fire before sockets are read.
+    if (isLast) await setImmediate()
     const result = await attempt()
     if (result !== undefined || isLast) return result
     await pause(deadline - performance.now(), signal)

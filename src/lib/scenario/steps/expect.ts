@@ -14,6 +14,8 @@ import { patiently, type WatchContext } from './context.js'
 const MOST_SHOWN = 3
 const QUIET_TIME = 500
 
+type Noun = 'message' | 'dead letter'
+
 /** A judge that remembers, since a waiting step sees the same messages again and again. */
 type Matcher = (arrival: Arrival) => Difference[]
 
@@ -73,7 +75,7 @@ export async function expectNone(action: Action<'expect_none'>, context: WatchCo
 async function take(
   action: Pick<Action<'expect'>, 'topic' | 'count' | 'within' | 'capture' | 'persistent'>,
   matchers: readonly Matcher[],
-  noun: 'message' | 'dead letter',
+  noun: Noun,
   context: WatchContext,
 ): Promise<void> {
   const { stage, view } = context
@@ -99,14 +101,20 @@ async function take(
     count === 1 ? `no matching ${noun}` : `${chosen.length} of ${counted(count, `matching ${noun}`)}`
   const counts = new Set(chosen)
   const others = arrivals.filter((arrival) => !counts.has(arrival))
-  const isLive = noun === 'message' && !(action.persistent ?? stage.persistent)
+  const isSilent = !arrivals.some(({ message }) => patternOf(topic, context).matches(message.topic))
   throw new Unmet(
     `got ${got} on ${topic}${matchers.length > 1 ? ' in order' : ''} in ${formatDuration(within)}`,
     { expected: describeExpected(action), received: nearest(others, next(), context) },
-    arrivals.some(({ message }) => patternOf(topic, context).matches(message.topic))
-      ? undefined
-      : `Nothing came on that topic.${isLive && context.connection.transport.capabilities.store ? ' For stored messages, add persistent: true.' : ''}`,
+    isSilent ? silenceHint(noun, action.persistent ?? stage.persistent, context) : undefined,
   )
+}
+
+function silenceHint(noun: Noun, persistent: boolean, { connection }: WatchContext): string {
+  if (noun === 'dead letter')
+    return "Check the group's name, and that its attempts and backoff fit in `within`."
+  if (persistent) return 'Nothing was stored on that topic.'
+  const mayBeStored = connection.transport.capabilities.store !== undefined
+  return `Nothing came on that topic.${mayBeStored ? ' For stored messages, add persistent: true.' : ''}`
 }
 
 function nearest(arrivals: readonly Arrival[], matcher: Matcher, { view }: WatchContext): Received[] {

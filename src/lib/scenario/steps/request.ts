@@ -3,7 +3,7 @@ import { HiveError, hasCode } from '../../errors.js'
 import { compileConditions, exactRecord } from '../conditions.js'
 import { describeExpected, received } from '../failure.js'
 import type { Action } from '../format/steps.js'
-import { messageOf } from '../outgoing.js'
+import { plainMessage } from '../outgoing.js'
 import { Unmet } from '../report.js'
 import type { StepContext } from './context.js'
 
@@ -21,7 +21,7 @@ export async function sendRequest(
   } = action
   const judges = await Promise.all([{ data }, expect].map((each) => compileConditions(each, stage.scenario)))
   const expected = describeExpected({ data, ...expect, error })
-  const reply = await request(connection, messageOf(action), { timeout: within, persistent }).catch(
+  const reply = await request(connection, plainMessage(action), { timeout: within, persistent }).catch(
     (failure: unknown) => {
       if (hasCode(failure, 'timeout')) {
         throw new HiveError('timeout', failure.message, {

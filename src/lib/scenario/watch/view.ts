@@ -19,22 +19,6 @@ export interface View {
   taken: Map<string, number>
 }
 
-/**
- * A view of what a broker keeps. Each look asks the broker afresh, so it has all that was kept by then,
- * which a reader that follows cannot promise. What `read` finds on `topics` now is left out for good.
- */
-export async function keptView(
-  topics: readonly string[],
-  read: (topic: string) => Promise<Arrival[]>,
-): Promise<View> {
-  const earlier = new Set((await Promise.all(topics.map(read))).flat().map(({ key }) => key))
-  return {
-    look: async (topic) => (await read(topic)).filter(({ key }) => !earlier.has(key)),
-    changed: pauseBetweenLooks,
-    taken: new Map(),
-  }
-}
-
 export function pauseBetweenLooks(limit: number, signal: AbortSignal): Promise<void> {
   return sleep(Math.min(limit, PAUSE_BETWEEN_LOOKS), signal)
 }

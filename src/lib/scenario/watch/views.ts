@@ -1,54 +1,44 @@
 import type { Connection } from '../../bus/connection.js'
 import { widened } from '../captures.js'
 import type { Step } from '../format/steps.js'
+import type { Stage } from '../stage.js'
+import { deadLetterView, type KeptView, storedView } from './kept.js'
 import { liveView } from './live.js'
 import type { View } from './view.js'
 
-/** The view that each expecting step looks at. Steps that watch the same kind of message share one. */
-export type Views = Map<Step, View>
+/**
+ * The view that each expecting step looks at; steps that watch the same kind of message share one. Once this
+ * resolves, no message that any of them expects can be missed.
+ */
+export async function watchExpected(stage: Stage, connection: Connection): Promise<Map<Step, View>> {
+  const { scenario } = stage
+  const views = new Map<Step, View>()
+  const liveTopics = new Map<Step, string>()
+  const stored = storedView(connection)
+  const deadLetters = new Map<string, KeptView>()
 
-export interface WatchOptions {
-  /** For steps that do not say. */
-  persistent: boolean
-  /** Hears which step is being prepared, so that a failure can name it. */
-  preparing(step: Step): void
-  fail(error: unknown): void
-}
-
-/** Once this resolves, no message that any of the steps expects can be missed. */
-export async function watchExpected(
-  connection: Connection,
-  steps: readonly Step[],
-  { persistent, preparing, fail }: WatchOptions,
-): Promise<Views> {
-  const { path } = connection
-  const kinds = new Map<string, { steps: [Step, ...Step[]]; topics: Set<string> }>()
-  for (const step of steps) {
+  for (const [index, step] of scenario.value.steps.entries()) {
     const expected = step.expect ?? step.expect_none
     const dead = step.expect_dead_letter
     const written = (expected ?? dead)?.topic
     if (written === undefined) continue
-    preparing(step)
-    const topic = widened(written, path.dialect.separator)
-    path.pattern(topic)
-    const kind = dead ? `dead ${dead.group}` : (expected?.persistent ?? persistent) ? 'stored' : 'live'
-    const watched = kinds.get(kind) ?? { steps: [step], topics: new Set() }
-    watched.steps.push(step)
-    watched.topics.add(topic)
-    kinds.set(kind, watched)
+    stage.line = scenario.lineOf(['steps', index])
+    const topic = widened(written, connection.path.dialect.separator)
+    // Throws for a bad topic, while its line is known.
+    connection.path.pattern(topic)
+    if (expected && !(expected.persistent ?? stage.persistent)) {
+      liveTopics.set(step, topic)
+      continue
+    }
+    const view = dead ? (deadLetters.get(dead.group) ?? deadLetterView(connection, dead.group)) : stored
+    if (dead) deadLetters.set(dead.group, view)
+    await view.watch(topic)
+    views.set(step, view)
   }
 
-  const open = async (kind: string, topics: string[], group: string | undefined): Promise<View> => {
-    if (kind === 'live') return liveView(connection, topics, fail)
-    const { deadLetterView, storedView } = await import('./kept.js')
-    return group === undefined ? storedView(connection, topics) : deadLetterView(connection, topics, group)
-  }
-  const views: Views = new Map()
-  for (const [kind, watched] of kinds) {
-    const [first] = watched.steps
-    preparing(first)
-    const view = await open(kind, [...watched.topics], first.expect_dead_letter?.group)
-    for (const step of watched.steps) views.set(step, view)
-  }
+  // One stream for all live topics keeps their order of arrival, so a refusal here belongs to no one step.
+  stage.line = scenario.lineOf(['steps'])
+  const live = await liveView(connection, [...new Set(liveTopics.values())], stage.fail)
+  for (const step of liveTopics.keys()) views.set(step, live)
   return views
 }
