@@ -89,7 +89,7 @@ test('Ctrl-C ends it even when nobody reads its output', async () => {
 test('it reconnects, and says so', async () => {
   const listener = await listening(['tail', 'a', '-n', '1', '--reconnect-wait', '50ms'], { url })
   await broker.restart()
-  await listener.says(/Connection lost.*\nReconnected.*may have been missed/)
+  await listener.says(/Connection lost.*\nReconnected\n.*may have been missed/)
   await send(message('a', 'after'))
   expect((await listener.ended).records[0].text).toBe('after')
 })

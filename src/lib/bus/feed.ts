@@ -5,7 +5,9 @@ import type { Receiver, Subscription } from '../transport/transport.js'
 import { Wakeup } from '../wakeup.js'
 import type { Connection } from './connection.js'
 
-/** No live broker slows a publisher for one reader, so a reader's backlog has to be bounded here. */
+/** Past this backlog, a broker that can slow its publishers is asked to. */
+const HOLD_BYTES = 8 * 1024 * 1024
+/** Most cannot, so past this one messages are discarded and counted. */
 const BACKLOG_BYTES = 64 * 1024 * 1024
 /** Roughly what a waiting message costs beyond its payload. */
 const MESSAGE_OVERHEAD = 400
@@ -17,7 +19,9 @@ export class Feed implements AsyncIterable<ReceivedMessage[]> {
   readonly #subscriptions: Subscription[] = []
   readonly #batches: ReceivedMessage[][] = []
   readonly #wakeup = new Wakeup()
+  readonly #unwatch: () => void
   #bytes = 0
+  #isHeld = false
   #lost = 0
   #failure: HiveError | undefined
   #closed = false
@@ -28,7 +32,7 @@ export class Feed implements AsyncIterable<ReceivedMessage[]> {
     patterns: readonly TopicPattern[],
     group?: string,
   ): Promise<Feed> {
-    const feed = new Feed(connection)
+    const feed = new Feed(connection, patterns)
     try {
       for (const [index, pattern] of patterns.entries()) {
         const earlier = patterns.slice(0, index).filter((other) => other.overlaps(pattern))
@@ -43,9 +47,17 @@ export class Feed implements AsyncIterable<ReceivedMessage[]> {
     return feed
   }
 
-  private constructor(connection: Connection) {
+  private constructor(connection: Connection, patterns: readonly TopicPattern[]) {
     this.#connection = connection
     connection.closing.addEventListener('abort', this.close)
+    this.#unwatch = connection.watch(({ type }) => {
+      if (type !== 'reconnected') return
+      const topics = patterns.map(({ text }) => text).join(', ')
+      connection.notify({
+        type: 'warning',
+        message: `Live messages on ${topics} may have been missed in the meantime`,
+      })
+    })
   }
 
   /** Ends after `close` and throws after a failure, in both cases once the backlog is read. */
@@ -56,6 +68,7 @@ export class Feed implements AsyncIterable<ReceivedMessage[]> {
         const batch = this.#batches.shift()
         if (batch) {
           for (const message of batch) this.#bytes -= costOf(message)
+          this.#pace()
           yield batch
         } else if (this.#failure) throw this.#failure
         else if (this.#closed) return
@@ -68,6 +81,7 @@ export class Feed implements AsyncIterable<ReceivedMessage[]> {
 
   readonly close = async (): Promise<void> => {
     this.#closed = true
+    this.#unwatch()
     this.#connection.closing.removeEventListener('abort', this.close)
     this.#reportLoss()
     this.#wakeup.wake()
@@ -92,6 +106,7 @@ export class Feed implements AsyncIterable<ReceivedMessage[]> {
       return
     }
     this.#bytes += costOf(message)
+    this.#pace()
     const last = this.#batches.at(-1)
     if (last && last.length < BATCH_SIZE) {
       last.push(message)
@@ -99,6 +114,12 @@ export class Feed implements AsyncIterable<ReceivedMessage[]> {
       this.#batches.push([message])
       this.#wakeup.wake()
     }
+  }
+
+  #pace(): void {
+    if (this.#isHeld === this.#bytes > HOLD_BYTES) return
+    this.#isHeld = !this.#isHeld
+    for (const subscription of this.#subscriptions) subscription.hold?.(this.#isHeld)
   }
 
   #reportLoss(): void {

@@ -48,6 +48,8 @@ export interface Receiver {
 }
 
 export interface Subscription {
+  /** For brokers that slow a publisher to its readers' pace: asks for no more messages, or for more again. */
+  hold?(isHeld: boolean): void
   /** The receiver hears nothing after this call. Never rejects, and is safe to repeat. */
   close(): Promise<void>
 }

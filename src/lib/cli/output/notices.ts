@@ -16,7 +16,7 @@ export class NoticeLog {
         warn(`Connection lost (${notice.reason}); reconnecting`)
         break
       case 'reconnected':
-        say('Reconnected. Live messages sent in the meantime may have been missed.')
+        say('Reconnected')
         break
       case 'warning':
         warn(notice.message)

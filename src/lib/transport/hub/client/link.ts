@@ -18,6 +18,7 @@ export class Link {
   #lastId = 0
   #down: HiveError | undefined
   #unanswered = 0
+  #isHeld = false
   #cancelPing = (): void => {}
   #tellEnd = (_reason: string): void => {}
 
@@ -62,6 +63,7 @@ export class Link {
     return new Promise((resolve, reject) => {
       this.checkUp()
       this.#calls.set(id, { resolve, reject })
+      this.#pace()
       this.send(frame)
     })
   }
@@ -69,6 +71,13 @@ export class Link {
   answer(id: number, answer: unknown): void {
     this.#calls.get(id)?.resolve(answer)
     this.#calls.delete(id)
+    this.#pace()
+  }
+
+  /** Stops reading, which makes the hub slow its publishers, except while a call awaits its answer. */
+  hold(isHeld: boolean): void {
+    this.#isHeld = isHeld
+    this.#pace()
   }
 
   close(): Promise<void> {
@@ -76,8 +85,14 @@ export class Link {
     return closeSocket(this.#socket, 1000)
   }
 
+  #pace(): void {
+    const shouldRest = this.#isHeld && this.#calls.size === 0 && !this.#down
+    if (shouldRest !== this.#socket.isPaused) this.#socket[shouldRest ? 'pause' : 'resume']()
+  }
+
   #schedulePing(interval: number): void {
     this.#cancelPing = after(interval, () => {
+      if (this.#socket.isPaused) this.#unanswered = 0
       if (this.#unanswered++ >= UNANSWERED_PINGS) return this.#drop('it stopped answering pings')
       this.#socket.ping()
       this.#schedulePing(interval)
@@ -94,6 +109,7 @@ export class Link {
     this.#cancelPing()
     for (const { reject } of this.#calls.values()) reject(error)
     this.#calls.clear()
+    this.#pace()
     this.#tellEnd(reason)
   }
 }

@@ -13,6 +13,7 @@ import type { ClientRoute, Session } from './session.js'
 /** Keeps a session with the hub, and carries the subscriptions over to the next when it is lost. */
 export class HubTransport implements Transport {
   readonly #routes = new Set<ClientRoute>()
+  readonly #held = new Set<ClientRoute>()
   readonly #closing = new AbortController()
   #settings: TransportSettings
   #session: Session
@@ -47,7 +48,14 @@ export class HubTransport implements Transport {
       throw error
     }
     this.#routes.add(route)
-    return { close: async () => this.#remove(route) }
+    this.#pace()
+    return {
+      hold: (isHeld) => {
+        this.#held[isHeld ? 'add' : 'delete'](route)
+        this.#pace()
+      },
+      close: async () => this.#remove(route),
+    }
   }
 
   inbox(): string {
@@ -127,6 +135,13 @@ export class HubTransport implements Transport {
 
   #remove(route: ClientRoute): void {
     this.#routes.delete(route)
+    this.#held.delete(route)
     this.#session.unsubscribe(route)
+    this.#pace()
+  }
+
+  /** Subscriptions share a socket, so it rests only when all of them ask. */
+  #pace(): void {
+    this.#session.link.hold(this.#held.size > 0 && this.#held.size === this.#routes.size)
   }
 }
