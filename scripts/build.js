@@ -17,7 +17,7 @@ const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'))
 
 rmSync('dist', { recursive: true, force: true })
 const { metafile } = await build({
-  entryPoints: ['src/commands/**/*.ts', 'src/lib/cli/main.ts', 'src/lib/index.ts'],
+  entryPoints: ['src/commands/**/*.ts', 'src/lib/cli/main.ts', 'src/lib/cli/help.ts', 'src/lib/index.ts'],
   outbase: 'src',
   outdir: 'dist',
   chunkNames: 'chunks/[name]-[hash]',

@@ -3,12 +3,14 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { manifest } from './generate/manifest.js'
+import { reference } from './generate/reference.js'
 import { schemas } from './generate/schemas.js'
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)))
 
 const commands = await manifest()
 const files = {
+  'docs/commands.md': reference(commands),
   'oclif.manifest.json': `${JSON.stringify(commands, null, 2)}\n`,
   ...(await schemas()),
 }

@@ -17,7 +17,10 @@ test("every command's help has a summary and examples", () => {
 
 test.each([
   [['listen'], 'Missing 1 required arg'],
-  [['listen', 'a', '--timeout', 'soon'], '"soon" is not a duration'],
+  [['listen', 'a', '--timeout', 'soon'], 'Error: --timeout: "soon" is not a duration\nWrite'],
+  [['pubish', 'a', 'hunter2'], 'there is no command "pubish"\nDid you mean "publish"?'],
+  [['dlq', 'redirve', 'a'], 'Did you mean "dlq redrive"?'],
+  [['publish', 'a', 'x', '--token', 'hunter2', 'hunter2', 'nats://me:hunter2@host'], 'Unexpected arguments'],
   [['publish', 'a.*', 'x'], 'cannot be sent to a wildcard'],
   [['publish', 'a', 'x', '-H', 'no-colon'], 'Name:value'],
   [['publish', 'a', '--file', 'missing.json'], 'cannot read missing.json'],
@@ -25,7 +28,7 @@ test.each([
   [['reply', 'a'], 'exactly one way to answer'],
   [
     ['publish', 'a', 'x', 'y', '--pasword=hunter2', '--secrt', 'hunter2', 'nats://me:hunter2@host'],
-    'Nonexistent flag',
+    'there is no flag --pasword\nDid you mean "--password"?',
   ],
 ])('%j exits 2', async (args, reason) => {
   const { code, stdout, stderr } = await hivectl(args, { url: 'memory://' })

@@ -36,20 +36,21 @@ export function reportError(error: unknown, argv: readonly string[]): number {
   if (error instanceof OutputClosed) return EXIT.done
   if (error instanceof Errors.ExitError) return error.oclif.exit ?? EXIT.done
   if (error instanceof HiveError) {
-    sayError(redactUrls(error.message), error.hint && redactUrls(error.hint))
+    sayError(redactUrls(tidied(error.message)), error.hint && redactUrls(error.hint))
     return exitCodeOf(error.code)
   }
   if (error instanceof Errors.CLIError) {
-    // The value of a misspelled flag may be a secret too.
-    const message = error.message
-      .replace(/\s*See more help with --help$/, '')
-      .replace(/(--[\w-]+)=[^\s,]+/g, '$1')
-    sayError(withoutSecrets(message, argv), 'Add --help to see the usage.')
+    sayError(withoutSecrets(tidied(error.message), argv), 'Add --help to see the usage.')
     return EXIT.usage
   }
   const detail = error instanceof Error ? (error.stack ?? error.message) : String(error)
   sayError(withoutSecrets(detail, argv), 'This is a bug in hivectl. Please report it with the text above.')
   return EXIT.bug
+}
+
+/** Without what oclif adds to an error that it meets while parsing. */
+function tidied(message: string): string {
+  return message.replace(/^Parsing (--\S+) \n\t/, '$1: ').replace(/\s*See more help with --help$/, '')
 }
 
 /** For text that we did not write, and that may quote the command line. */

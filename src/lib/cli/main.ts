@@ -16,7 +16,8 @@ export async function main(argv: string[], root: string): Promise<never> {
   try {
     await run(argv, root)
   } catch (error) {
-    process.exitCode = reportError(error, argv)
+    const { explainMisspelling } = await import('./misspelling.js')
+    process.exitCode = reportError(await explainMisspelling(error, root), argv)
   }
   const flushed = Promise.all([process.stdout, process.stderr].map(flush))
   await (wasStopped() ? Promise.race([flushed, sleep(LAST_OUTPUT_WAIT)]) : flushed)
