@@ -8,6 +8,7 @@ import { warn } from '../lib/cli/output/stderr.js'
 import { paletteFor } from '../lib/cli/output/style.js'
 import { formatAnnotation, formatScenario, formatTotals, suitesOf } from '../lib/cli/output/test-report.js'
 import { pathWithHivectl } from '../lib/cli/own-path.js'
+import { schemaFlags, schemaOptionsOf } from '../lib/cli/schema-flags.js'
 import { stopExitCode, stopSignal } from '../lib/cli/stop.js'
 import type { ScenarioReport, TestReport } from '../lib/scenario/report.js'
 import { runScenarios } from '../lib/scenario/suite.js'
@@ -30,6 +31,7 @@ export default class Test extends HiveCommand {
   }
   static override flags = {
     ...sharedFlags,
+    ...schemaFlags,
     timeout: durationFlag({ summary: 'How long a step with no `within` waits for a message. Default: 5s' }),
     grep: Flags.string({
       helpValue: '<regexp>',
@@ -48,6 +50,7 @@ export default class Test extends HiveCommand {
     const report = await runScenarios(argv as string[], {
       ...{ grep, bail, jobs, timeout, persistent, signal, warn },
       choice: choiceOf(flags),
+      schemas: schemaOptionsOf(flags),
       childEnv: pathWithHivectl(this.config.root),
       onScenario: (scenario) => this.#tell(scenario, flags.verbose),
     })

@@ -135,6 +135,21 @@ test('a stored topic that no stream captures is blamed on its own step', async (
   })
 })
 
+describe("the config's event schemas", () => {
+  const files = { 'hivectl.yaml': 'events:\n  a: {schema: id.json}', 'id.json': '{"required":["id"]}' }
+  const failure = expect.objectContaining({ line: 3, message: expect.stringContaining('data.id is missing') })
+
+  test('refuse what a step sends', async () => {
+    const yaml = 'steps:\n- expect_none: {topic: a, within: 0}\n- publish: {topic: a, data: {}}'
+    expect(await failureIn(yaml, { files })).toEqual(failure)
+  })
+
+  test('cannot hide a message from expect_none', async () => {
+    const yaml = 'steps:\n- publish: {topic: a, data: {}}\n- expect_none: {topic: a, within: 20ms}'
+    expect(await failureIn(yaml, { files, schemas: { validate: 'inbound' } })).toEqual(failure)
+  })
+})
+
 test('a key that does not hold is shown', async () => {
   const yaml = `broker: redis
 steps:

@@ -6,6 +6,7 @@ import type { Config } from '../config/load.js'
 import { resolveWith } from '../config/resolve.js'
 import { givenSecrets } from '../config/secrets.js'
 import { HiveError } from '../errors.js'
+import { applySchemas } from '../schema/apply.js'
 import { type BrokerKind, startThrowaway, variablesFor } from '../throwaway/broker.js'
 import type { Stage } from './stage.js'
 
@@ -46,6 +47,7 @@ export async function connect(
     config,
   )
   stage.defer(() => connection.close())
+  await applySchemas(connection, stage.schemas)
   return connection
 }
 
@@ -65,7 +67,8 @@ async function throwawayConnector(
   return { url, dialect, dialectOptions, secrets, tenant, autoCreate }
 }
 
-function hear(notice: Notice, { warnings, fail }: Stage): void {
+function hear(notice: Notice, { warnings, dropped, fail }: Stage): void {
+  if (notice.type === 'dropped' && !dropped.has(notice.topic)) dropped.set(notice.topic, notice.reason)
   if (notice.type === 'gave_up') fail(notice.error)
   if (notice.type === 'overflow') {
     fail(

@@ -2,6 +2,7 @@ import { setMaxListeners } from 'node:events'
 import { dirname, resolve } from 'node:path'
 import { Child } from '../process/child.js'
 import type { CommandLine } from '../process/handler-command.js'
+import type { SchemaOptions } from '../schema/types.js'
 import { Captures } from './captures.js'
 import type { Command } from './format/parts.js'
 import type { Scenario } from './load.js'
@@ -11,6 +12,8 @@ export interface StageOptions {
   persistent?: boolean | undefined
   /** How long a step waits for a message, where it does not say. */
   timeout?: number | undefined
+  /** How messages are checked against the config's event schemas. */
+  schemas?: SchemaOptions | undefined
   /** Variables for services and commands. */
   childEnv?: NodeJS.ProcessEnv | undefined
   signal?: AbortSignal | undefined
@@ -23,12 +26,17 @@ export class Stage {
   readonly scenario: Scenario
   readonly persistent: boolean
   readonly timeout: number
+  readonly schemas: SchemaOptions
   readonly captures = new Captures()
   /** Aborts, with the reason, when the scenario cannot go on. */
   readonly signal: AbortSignal
   /** The programs whose output a failure shows, with their names. */
   readonly programs = new Map<Child, string>()
   readonly warnings = new Set<string>()
+  /** Wire topics on which a message did not open or broke its schema, each with the first reason. */
+  readonly dropped = new Map<string, string>()
+  /** Those of them that had such a message stored before the run. Every later look finds it again. */
+  readonly droppedBefore = new Set<string>()
   /** For every service and command. */
   readonly env: NodeJS.ProcessEnv
   /** The line that a failure is now blamed on. */
@@ -36,10 +44,14 @@ export class Stage {
   readonly #failed = new AbortController()
   readonly #cleanUps: (() => unknown)[] = []
 
-  constructor(scenario: Scenario, { persistent, timeout = DEFAULT_TIMEOUT, childEnv, signal }: StageOptions) {
+  constructor(
+    scenario: Scenario,
+    { persistent, timeout = DEFAULT_TIMEOUT, schemas = {}, childEnv, signal }: StageOptions,
+  ) {
     this.scenario = scenario
     this.persistent = scenario.value.persistent ?? persistent ?? false
     this.timeout = timeout
+    this.schemas = schemas
     this.env = { ...childEnv, HIVECTL_RUN_ID: scenario.runId }
     this.signal = AbortSignal.any([this.#failed.signal, ...(signal ? [signal] : [])])
     setMaxListeners(0, this.signal)

@@ -64,11 +64,20 @@ export async function expectNone(action: Action<'expect_none'>, context: WatchCo
     return found.length > 0 ? found : undefined
   }
   const found = await patiently(action.within ?? QUIET_TIME, stage.signal, find, view.changed)
-  if (!found) return
+  if (!found) return checkNoneDropped(action.topic, context)
   throw new Unmet(`expected no message on ${action.topic}, and got ${found.length}`, {
     expected: `none like ${describeExpected(action)}`,
     received: found.slice(0, MOST_SHOWN).map(({ message }) => received(message, [])),
   })
+}
+
+/** What could not be read may have been the very message that must not come. */
+function checkNoneDropped(topic: string, { stage, connection }: WatchContext): void {
+  const pattern = connection.path.pattern(topic)
+  for (const [wireTopic, reason] of stage.dropped) {
+    if (!pattern.matches(wireTopic) || stage.droppedBefore.has(wireTopic)) continue
+    throw new HiveError('unmet', `expected no message on ${topic}, and got one that was dropped: ${reason}`)
+  }
 }
 
 /** Takes the earliest free messages that meet the matchers in turn, or `count` that meet the only one. */

@@ -36,6 +36,8 @@ export async function watchExpected(stage: Stage, connection: Connection): Promi
     views.set(step, view)
   }
 
+  for (const topic of stage.dropped.keys()) stage.droppedBefore.add(topic)
+
   // One stream for all live topics keeps their order of arrival, so a refusal here belongs to no one step.
   stage.line = scenario.lineOf(['steps'])
   const live = await liveView(connection, [...new Set(liveTopics.values())], stage.fail)
