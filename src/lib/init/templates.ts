@@ -58,7 +58,7 @@ export const TEMPLATES: readonly Template[] = [
     name: 'github-actions',
     summary: 'A GitHub Actions workflow that runs the scenarios',
     files: { 'github-actions.yaml': '.github/workflows/events.yaml' },
-    next: 'npm install --save-dev hivectl',
+    next: 'npm install --save-dev PATH_OR_GIT_URL_OF_HIVECTL',
   },
 ]
 
