@@ -2,6 +2,21 @@
 export type { Notice } from './bus/notice.js'
 export { type ErrorCode, HiveError } from './errors.js'
 export type { Schema, SchemaOptions } from './schema/types.js'
+export { defineHandler } from './handlers/define.js'
+export { startExecutor } from './handlers/executor.js'
+export type {
+  Adapter,
+  Executor,
+  ExecutorOptions,
+  Handler,
+  HandlerOptions,
+  IsolatedJob,
+  Job,
+  Middleware,
+  Outcome,
+  Worker,
+  WorkOptions,
+} from './handlers/types.js'
 export type {
   Bus,
   ListenOptions,
@@ -27,3 +42,4 @@ export {
 } from './sdk/declarations.js'
 export { publishAfter } from './sdk/publish-after.js'
 export { type ClassCodec, type Serializer, serializers } from './sdk/serializers/index.js'
+export { PoisonError, RetryError } from './worker/failures.js'

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { generateJweKey } from '../../src/lib/crypto/jwe-key.js'
 import { TopicPattern } from '../../src/lib/message/topic.js'
-import { FatalError, PoisonError, RetryError } from '../../src/lib/worker/handler.js'
+import { FatalError, PoisonError, RetryError } from '../../src/lib/worker/failures.js'
 import { Policy } from '../../src/lib/worker/policy.js'
 import { connectionTo } from '../support/connections.js'
 import { take } from '../transport/store/fixture.js'

@@ -1,4 +1,5 @@
 // The SDK's public types. Durations are milliseconds.
+import type { Worker, WorkOptions } from '../handlers/types.js'
 import type { Api, EventDeclaration, Target } from './declarations.js'
 
 type HeadersInput = Readonly<Record<string, string | readonly string[]>>
@@ -31,6 +32,9 @@ export interface Bus extends AsyncDisposable {
 
   /** Stored messages, oldest first. */
   replay<Data = unknown>(target: Target<unknown, Data>, options?: ReplayOptions): Promise<Subscription<Data>>
+
+  /** Runs handlers, with retries and dead letters. Resolves once it has joined its groups. */
+  work(options: WorkOptions): Promise<Worker>
 
   /** Creates or updates the streams of stored events and, on a bus with shared schemas, shares theirs. */
   provision(

@@ -103,7 +103,7 @@ function attempt<T>(action: 'encode' | 'decode', topic: string, convert: () => T
   }
 }
 
-function toMessage<Data>(
+export function toMessage<Data>(
   { topic, payload, headers, time, seq, meta }: OpenedMessage,
   data: unknown,
 ): Message<Data> {

@@ -62,7 +62,7 @@ function subscription<Data>(connection: Connection, stream: MessageStream, codec
   }
 }
 
-function placeOf<Parsed>(
+export function placeOf<Parsed>(
   place: Date | string | undefined,
   parse: (text: string) => Parsed,
 ): Parsed | Position | undefined {

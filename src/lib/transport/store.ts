@@ -77,6 +77,8 @@ export interface GroupOptions {
   deadLetterRetention?: number | undefined
   /** How long handled ids are remembered. Without it the group has no `handled`. */
   dedupeWindow?: number | undefined
+  /** Narrower patterns that the group may have had before. A store that cannot go on from their places refuses. */
+  parts?: readonly TopicPattern[] | undefined
 }
 
 export interface Group {

@@ -1,6 +1,7 @@
 import { HiveError } from '../errors.js'
 import { CommandFailure, type CommandLine, runHandlerCommand } from '../process/handler-command.js'
-import { FatalError, type Handler, PoisonError } from './handler.js'
+import { FatalError, PoisonError } from './failures.js'
+import type { Handler } from './handler.js'
 
 /** EX_DATAERR of sysexits.h: the input was wrong, so another attempt is no use. */
 export const POISON_EXIT = 65

@@ -1,11 +1,13 @@
-import { sleep } from '../timing.js'
+import { HiveError } from '../errors.js'
+import { after, sleep } from '../timing.js'
 import { Wakeup } from '../wakeup.js'
 import type { Lifetime } from './lifetime.js'
 import { DEFAULTS, type ExecutorOptions } from './options.js'
 import type { Deliveries, SourceDelivery } from './sources/source.js'
+import { GRACE } from './timeout.js'
 
 const LARGEST_FETCH = 1000
-const DRAIN_POLL = 100
+export const DRAIN_POLL = 100
 /** Two signs of life in a row may be late or lost before a delivery goes to another member. */
 const SIGNS_PER_WAIT = 3
 
@@ -14,7 +16,9 @@ export interface Runnable {
   /** Resolves when its place is free for the next. */
   run(): Promise<void>
   keepAlive(): void
-  /** Called in place of `run` when the worker stops first. */
+  /** Asks a running one to end. If it then fails, it is released. */
+  cancel(reason: Error): void
+  /** Called in place of `run` when the worker stops first, and on one that ignores `cancel`. */
   release(): void
 }
 
@@ -28,6 +32,7 @@ export class Executor {
   readonly #waiting: Runnable[] = []
   readonly #running = new Set<Runnable>()
   readonly #progress = new Wakeup()
+  #endGrace: (() => void) | undefined
 
   constructor(
     deliveries: Deliveries,
@@ -50,7 +55,25 @@ export class Executor {
     await Promise.all(loops.map((loop) => loop.catch(this.#lifetime.fail)))
     for (const task of this.#waiting.splice(0)) task.release()
     while (this.#running.size > 0) await this.#progress.wait()
+    this.#endGrace?.()
     finished.abort()
+  }
+
+  /** Once the lifetime has ended: cancels what is running, and waits for it no longer than the grace. */
+  cancel(): void {
+    if (this.#running.size === 0) return
+    const reason = new HiveError('timeout', 'the worker is stopping, and waits no longer')
+    for (const task of this.#running) task.cancel(reason)
+    this.#endGrace ??= after(GRACE, () => {
+      for (const task of this.#running) task.release()
+      this.#running.clear()
+      this.#progress.wake()
+    })
+  }
+
+  /** True when nothing runs here, and nothing is left for any member of the group. */
+  async isDrained(): Promise<boolean> {
+    return this.#running.size === 0 && this.#lifetime.persist(() => this.#deliveries.isDrained(), false)
   }
 
   async #fetch(): Promise<void> {
@@ -96,9 +119,7 @@ export class Executor {
   async #stopWhenDrained(): Promise<void> {
     const lifetime = this.#lifetime
     while (!lifetime.isOver) {
-      const isIdle = this.#running.size === 0
-      if (isIdle && (await lifetime.persist(() => this.#deliveries.isDrained(), false)))
-        lifetime.end('drained')
+      if (await this.isDrained()) lifetime.end('drained')
       await sleep(DRAIN_POLL, lifetime.signal)
     }
   }

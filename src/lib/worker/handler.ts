@@ -1,6 +1,7 @@
-// What a handler gets, and how it says what should become of a message.
 import type { Answer } from '../bus/reply.js'
 import type { OpenedMessage } from '../message/message.js'
+import type { AttemptOptions } from './options.js'
+import type { Gate } from './slots.js'
 
 /** Returning acknowledges, and what is returned answers a request. Throwing is a failed attempt. */
 export type Handler = (job: Job) => Answer | undefined | Promise<Answer | undefined>
@@ -12,7 +13,7 @@ export interface Job {
   readonly id: string
   /** From 1. */
   readonly attempt: number
-  /** Aborts when the handler has run out of time. */
+  /** Aborts when the handler has run out of time, or the worker is cancelled. */
   readonly signal: AbortSignal
   ack(answer?: Answer): void
   /** As throwing a `RetryError`. */
@@ -21,27 +22,15 @@ export interface Job {
   deadLetter(reason: string): void
 }
 
-/** Asks for another attempt if one is left, whatever `onError` says. `delay` replaces the backoff. */
-export class RetryError extends Error {
-  override readonly name = 'RetryError'
-  readonly delay: number | undefined
-
-  constructor(message: string, options: ErrorOptions & { delay?: number | undefined } = {}) {
-    super(message, options)
-    this.delay = options.delay
-  }
+/** A handler with its own rules. */
+export interface Route {
+  readonly handler: Handler
+  /** In place of the worker's. */
+  readonly options: AttemptOptions
+  /** Where its deliveries wait for their turn, before their time starts to count. */
+  readonly gate?: Gate | undefined
 }
 
-/** No attempt at this message can succeed, so it is dead-lettered at once. */
-export class PoisonError extends Error {
-  override readonly name = 'PoisonError'
-}
-
-/** No message could succeed. This one is handed back untried, and the worker ends with `cause`. */
-export class FatalError extends Error {
-  override readonly name = 'FatalError'
-
-  constructor(cause: Error) {
-    super(cause.message, { cause })
-  }
+export interface Router {
+  route(message: OpenedMessage): Route
 }

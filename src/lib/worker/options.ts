@@ -27,6 +27,8 @@ export interface SourceOptions {
   maxUnacked?: number | undefined
   deadLetterRetention?: number | undefined
   dedupeWindow?: number | undefined
+  /** Topics inside `topic` that have handlers of their own. */
+  parts?: readonly string[] | undefined
 }
 
 export interface ExecutorOptions {
@@ -47,6 +49,8 @@ export interface PolicyOptions {
   backoffMax?: number | undefined
   onError?: (typeof ON_ERROR)[number] | undefined
 }
+
+export type AttemptOptions = PolicyOptions & Pick<ExecutorOptions, 'handlerTimeout'>
 
 export type WorkOptions = SourceOptions & ExecutorOptions & PolicyOptions
 
@@ -72,6 +76,11 @@ export function checkOptions(options: Partial<WorkOptions>): void {
     if (value === undefined || (isValid(value) && value >= least)) continue
     throw new HiveError('usage', `${name} cannot be ${value}${unit}`, {
       hint: `Give ${value >= least ? 'a whole number of ' : ''}at least ${least}${unit}, or leave it out.`,
+    })
+  }
+  if (options.onError !== undefined && !ON_ERROR.includes(options.onError)) {
+    throw new HiveError('usage', `onError cannot be ${options.onError}`, {
+      hint: `Use one of: ${ON_ERROR.join(', ')}.`,
     })
   }
   if (options.broadcast && options.dedupeWindow !== undefined) {

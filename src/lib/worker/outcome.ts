@@ -1,3 +1,5 @@
+import type { ReceivedMessage } from '../message/message.js'
+
 /** What became of one delivery. */
 export type Status =
   | 'handled'
@@ -12,6 +14,8 @@ export type Status =
 
 export interface Outcome {
   status: Status
+  /** As its source gave it. */
+  message: ReceivedMessage
   /** Without the tenant. */
   topic: string
   id: string

@@ -1,6 +1,6 @@
 import type { Answer } from '../bus/reply.js'
 import { HiveError, messageOf } from '../errors.js'
-import { FatalError, PoisonError, RetryError } from './handler.js'
+import { FatalError, PoisonError, RetryError } from './failures.js'
 import { DEFAULTS, type PolicyOptions } from './options.js'
 import type { Status } from './outcome.js'
 
@@ -37,7 +37,7 @@ export class Policy {
     if (onError === 'ack') return { status: 'discarded', error }
     if (onError === 'exit') return { status: 'released', error, fatal: stoppedBy(error) }
     if (attempt >= this.attempts) return this.giveUp(error)
-    return { status: 'retried', error, delay: (isAsked ? error.delay : undefined) ?? this.#backoff(attempt) }
+    return { status: 'retried', error, delay: askedDelay(error) ?? this.#backoff(attempt) }
   }
 
   /** For a delivery past the limit, which only comes when the last attempt was never settled. */
@@ -59,6 +59,12 @@ export class Policy {
     // The power can reach Infinity, which times 0 is NaN.
     return backoff && Math.round(Math.min(backoff * backoffFactor ** (attempt - 1), cap))
   }
+}
+
+/** A delay may come from a server's `Retry-After`, so it can be negative or no number. */
+function askedDelay(error: unknown): number | undefined {
+  const delay = error instanceof RetryError ? error.delay : undefined
+  return delay !== undefined && Number.isFinite(delay) ? Math.max(Math.ceil(delay), 0) : undefined
 }
 
 function stoppedBy(cause: unknown): HiveError {

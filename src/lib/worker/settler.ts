@@ -103,7 +103,7 @@ export class Settler {
     const { message } = delivery
     const attempt = attempts ?? delivery.attempt
     const topic = opened?.topic ?? this.#source.topicOf(message)
-    this.#observe({ status, topic, id, attempt, time: message.time, startedAt, error, delay })
+    this.#observe({ status, message, topic, id, attempt, time: message.time, startedAt, error, delay })
   }
 }
 

@@ -3,7 +3,8 @@ import { firstHeader, ID_HEADER } from '../message/headers.js'
 import type { OpenedMessage } from '../message/message.js'
 import { InvalidInbound } from '../schema/failures.js'
 import type { Runnable } from './executor.js'
-import { type Handler, type Job, PoisonError, RetryError } from './handler.js'
+import { PoisonError, RetryError } from './failures.js'
+import type { Handler, Job, Route, Router } from './handler.js'
 import type { Lifetime } from './lifetime.js'
 import type { Policy, Verdict } from './policy.js'
 import { handledKey, type Settler, type Subject } from './settler.js'
@@ -13,9 +14,9 @@ import { limitTime } from './timeout.js'
 /** What all of a worker's tasks share. */
 export interface Workshop {
   source: Source
-  handler: Handler
-  handlerTimeout: number | undefined
-  policy: Policy
+  router: Router
+  /** With no route, the worker's own. */
+  policyFor(route: Route | undefined): Policy
   settler: Settler
   lifetime: Lifetime
 }
@@ -26,7 +27,9 @@ export class Task implements Runnable, Subject {
   opened: OpenedMessage | undefined
   startedAt: number | undefined
   readonly #shop: Workshop
+  #route: Route | undefined
   #isDecided = false
+  #isCancelled = false
   #settling: Promise<void> | undefined
   #controller: AbortController | undefined
 
@@ -46,20 +49,30 @@ export class Task implements Runnable, Subject {
   }
 
   async run(): Promise<void> {
-    const { source, policy } = this.#shop
-    this.startedAt = Date.now()
-    const message = this.#open()
-    if (message && source.deliveries.handled) await this.#checkHandled(message)
-    if (message && !this.#isDecided) {
-      const { attempt } = this.delivery
+    const { source, lifetime } = this.#shop
+    this.#route = this.#open()
+    const message = this.opened
+    if (this.#route && message) {
+      const { gate } = this.#route
+      const turn = gate?.enter()
+      if (turn) await turn
+      if (lifetime.isOver) this.release()
+      else this.startedAt = Date.now()
+      if (source.deliveries.handled && !this.#isDecided) await this.#checkHandled(message)
       try {
-        if (attempt > policy.attempts) this.#decide(policy.afterCrash(attempt))
-        else this.succeed(await this.#handle(message))
+        const work = this.#handle(this.#route, message)
+        this.succeed(work instanceof Promise ? await work : work)
       } catch (error) {
         this.fail(error)
       }
+      gate?.leave()
     }
     if (this.#settling) await this.#settling
+  }
+
+  cancel(reason: Error): void {
+    this.#isCancelled = true
+    this.controller.abort(reason)
   }
 
   keepAlive(): void {
@@ -76,18 +89,24 @@ export class Task implements Runnable, Subject {
   }
 
   fail(error: unknown): void {
-    this.#decide(this.#shop.policy.afterFailure(error, this.delivery.attempt))
+    if (this.#isCancelled) this.release()
+    else this.#decide(this.#shop.policyFor(this.#route).afterFailure(error, this.delivery.attempt))
   }
 
-  #open(): OpenedMessage | undefined {
+  /** Opens the message and finds its route. With none, it is given up on. */
+  #open(): Route | undefined {
+    const { source, router, policyFor } = this.#shop
     try {
-      this.opened = this.#shop.source.open(this.delivery.message)
+      this.opened = source.open(this.delivery.message)
+      return router.route(this.opened)
     } catch (error) {
       if (error instanceof InvalidInbound) this.opened = error.opened
-      this.#decide(this.#shop.policy.giveUp(error))
+      const route = error instanceof InvalidInbound ? router.routeInvalid?.(error.opened, error) : undefined
+      if (route) return route
+      this.startedAt = Date.now()
+      this.#decide(policyFor(undefined).giveUp(error))
       return undefined
     }
-    return this.opened
   }
 
   async #checkHandled(message: OpenedMessage): Promise<void> {
@@ -102,9 +121,12 @@ export class Task implements Runnable, Subject {
     }
   }
 
-  #handle(message: OpenedMessage): ReturnType<Handler> {
-    const { handler, handlerTimeout } = this.#shop
-    const work = handler(new TaskJob(this, message))
+  #handle(route: Route, message: OpenedMessage): ReturnType<Handler> {
+    const [policy, { attempt }] = [this.#shop.policyFor(route), this.delivery]
+    if (attempt > policy.attempts) this.#decide(policy.afterCrash(attempt))
+    if (this.#isDecided) return undefined
+    const { handlerTimeout } = route.options
+    const work = route.handler(new TaskJob(this, message))
     if (handlerTimeout === undefined) return work
     return limitTime(handlerTimeout, work, (reason) => this.controller.abort(reason))
   }
@@ -144,7 +166,7 @@ class TaskJob implements Job {
   }
 
   retry(delay?: number): void {
-    this.#task.fail(new RetryError('the handler asked for a retry', { delay }))
+    this.#task.fail(new RetryError(undefined, { delay }))
   }
 
   deadLetter(reason: string): void {

@@ -3,7 +3,7 @@ import { after } from '../timing.js'
 import { formatDuration } from '../units/duration.js'
 
 /** How long a handler that was told to stop may keep its place, so that its retry does not run beside it. */
-const GRACE = 3000
+export const GRACE = 3000
 
 /**
  * Settles as `work` does within the limit. After that it calls `abort`, and rejects with `timeout` once

@@ -4,7 +4,7 @@ import { whenEnded } from '../bus/ending.js'
 import { isTransient } from '../transport/failures.js'
 import { counted } from '../units/count.js'
 import { Executor } from './executor.js'
-import type { Handler } from './handler.js'
+import type { Handler, Route, Router } from './handler.js'
 import { type Ending, Lifetime } from './lifetime.js'
 import { checkOptions, type ExecutorOptions, type PolicyOptions, type WorkOptions } from './options.js'
 import type { Counts, Observer } from './outcome.js'
@@ -38,26 +38,29 @@ export class Worker {
   /** Settles once every delivery is settled or handed back. Rejects with what made the worker end, if not asked to. */
   readonly done: Promise<Ending>
   readonly #lifetime = new Lifetime()
+  readonly #executor: Executor
 
   constructor(
     source: Source,
-    handler: Handler,
+    handler: Handler | Router,
     options: ExecutorOptions & PolicyOptions,
     observe?: Observer,
   ) {
-    const { deliveries, isStored } = source
     const lifetime = this.#lifetime
-    const policy = new Policy(options, { attemptLimit: deliveries.attemptLimit, isStored })
+    const policyFor = policies(source, options)
     const settler = new Settler(source, lifetime, observe)
-    const shop = { source, handler, handlerTimeout: options.handlerTimeout, policy, settler, lifetime }
-    const executor = new Executor(deliveries, (delivery) => new Task(delivery, shop), lifetime, options)
-    if (policy.attempts < (options.attempts ?? 0)) {
-      source.warn(`The broker gives this group only ${counted(policy.attempts, 'attempt')} at a message`)
-    }
-    this.isStored = isStored
-    this.attempts = policy.attempts
+    const router = typeof handler === 'function' ? onlyTo({ handler, options }) : handler
+    const shop = { source, router, policyFor, settler, lifetime }
+    this.#executor = new Executor(
+      source.deliveries,
+      (delivery) => new Task(delivery, shop),
+      lifetime,
+      options,
+    )
+    this.isStored = source.isStored
+    this.attempts = policyFor(undefined).attempts
     this.counts = settler.counts
-    this.done = this.#run(executor, settler, source)
+    this.done = this.#run(settler, source)
   }
 
   /** Finishes what is running and hands back the rest. With `failure`, `done` rejects with it. */
@@ -66,15 +69,46 @@ export class Worker {
     else this.#lifetime.end('stopped')
   }
 
-  async #run(executor: Executor, settler: Settler, source: Source): Promise<Ending> {
+  /** Stops, and aborts the signals of running handlers. Those that do not succeed are handed back. */
+  cancel(): void {
+    this.stop()
+    this.#executor.cancel()
+  }
+
+  isDrained(): Promise<boolean> {
+    return this.#executor.isDrained()
+  }
+
+  async #run(settler: Settler, source: Source): Promise<Ending> {
     // The caller gets the worker before any handler or observer runs.
     await setImmediate()
-    await executor.run()
+    await this.#executor.run()
     await settler.finish()
     await source.deliveries.close().catch((error: unknown) => {
       if (!isTransient(error)) return this.#lifetime.fail(error)
       source.warn('The broker was away at the end, so it may deliver the last messages again')
     })
     return this.#lifetime.result()
+  }
+}
+
+function onlyTo(route: Route): Router {
+  return { route: () => route }
+}
+
+/** Makes each route's policy on first use, and warns then if the broker allows it fewer attempts. */
+function policies(source: Source, own: PolicyOptions): (route: Route | undefined) => Policy {
+  const limits = { attemptLimit: source.deliveries.attemptLimit, isStored: source.isStored }
+  const made = new Map<PolicyOptions, Policy>()
+  return (route) => {
+    const options = route?.options ?? own
+    let policy = made.get(options)
+    if (policy) return policy
+    policy = new Policy(options, limits)
+    made.set(options, policy)
+    if (policy.attempts < (options.attempts ?? 0)) {
+      source.warn(`The broker gives this group only ${counted(policy.attempts, 'attempt')} at a message`)
+    }
+    return policy
   }
 }

@@ -53,6 +53,7 @@ async function join(
       maxUnacked,
       deadLetterRetention,
       dedupeWindow,
+      parts: options.parts?.map((part) => connection.path.pattern(part)),
     })
   } catch (error) {
     const needsStore = persistent || storedOnly || connection.connector.jsDomain

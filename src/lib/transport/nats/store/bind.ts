@@ -7,7 +7,7 @@ import type { GroupOptions } from '../../store.js'
 import type { JetStreamApi } from '../api.js'
 import { subjectFor } from '../messages.js'
 import { groupStreams, NANOS_PER_MILLI, ownerOf } from './layout.js'
-import { filtersOf, nameConsumer } from './naming.js'
+import { checkNoneNarrower, filtersOf, nameConsumer } from './naming.js'
 import { filterFor, findStreams, parseSequence, partsIn } from './streams.js'
 
 /** The server removes the consumer of a broadcasting member that was killed after this long. */
@@ -82,6 +82,7 @@ async function survey(
   start: Partial<ConsumerConfig>,
 ): Promise<Survey> {
   const filter = filterFor(stream, subject) ?? subject
+  if (options.parts?.length) await checkNoneNarrower(api, stream, options.name, filter, options.parts)
   const { name, info } = await nameConsumer(api, stream, options.name, filter)
   const config: Partial<ConsumerConfig> = {
     ...start,

@@ -4,7 +4,7 @@ import { HiveError, hasCode } from '../../../errors.js'
 import { TopicPattern } from '../../../message/topic.js'
 import type { JetStreamApi } from '../api.js'
 import { groupStreams } from './layout.js'
-import { partsIn } from './streams.js'
+import { filterFor, partsIn } from './streams.js'
 
 export interface Named {
   name: string
@@ -28,7 +28,7 @@ export async function nameConsumer(
   })
   const plain = await find(group)
   if (plain.info && serves(plain.info, stream, filter)) return plain
-  const name = `${group}~${createHash('sha256').update(filter).digest('hex').slice(0, 8)}`
+  const name = digestName(group, filter)
   const other = await find(name).catch((error: unknown) => {
     if (!hasCode(error, 'denied')) throw error
     // A role knows only the consumers that were declared for it.
@@ -39,12 +39,41 @@ export async function nameConsumer(
   return other.info || plain.info || (await isClaimed(api, stream, group, filter)) ? other : plain
 }
 
+/** Fails if the group has a consumer for one of `parts` alone: one for all of `filter` would not have its place. */
+export async function checkNoneNarrower(
+  api: JetStreamApi,
+  stream: StreamConfig,
+  group: string,
+  filter: string,
+  parts: readonly TopicPattern[],
+): Promise<void> {
+  const narrower = parts.map(({ text }) => filterFor(stream, text)).filter((part) => part && part !== filter)
+  for (const name of [group, ...narrower.map((part = '') => digestName(group, part))]) {
+    const info = await api
+      .find<ConsumerInfo>(`CONSUMER.INFO.${stream.name}.${name}`)
+      .catch((error: unknown) => {
+        if (!hasCode(error, 'denied')) throw error
+      })
+    const takes = info ? filtersOf(info).join(', ') : undefined
+    if (!takes || !narrower.includes(takes)) continue
+    throw new HiveError(
+      'refused',
+      `the consumer ${stream.name}/${name} holds the group's place on ${takes}, and cannot widen to ${filter}`,
+      { hint: `Give the handler of ${filter} a group of its own.` },
+    )
+  }
+}
+
 export function isConsumerOf(group: string, consumer: string): boolean {
   return consumer === group || consumer.startsWith(`${group}~`)
 }
 
 export function filtersOf({ config }: ConsumerInfo): string[] {
   return config.filter_subjects ?? [config.filter_subject || '>']
+}
+
+function digestName(group: string, filter: string): string {
+  return `${group}~${createHash('sha256').update(filter).digest('hex').slice(0, 8)}`
 }
 
 /** False for a consumer of other topics altogether. Fails for one that mixes them with those asked for. */
