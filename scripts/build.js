@@ -12,8 +12,8 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)))
 const BUNDLED = /^(@oclif\/core|@nats-io\/.*|ioredis|ws|yaml|zod|mustache)$/
 // Packages that bundled code tries to load, and does without.
 const OPTIONAL = ['typescript', 'bufferutil', 'utf-8-validate']
-// What threads and child processes start from.
-const LOADED_BY_PATH = ['src/lib/handlers/isolated/thread.ts', 'src/lib/handlers/isolated/child.ts']
+// What threads, child processes and Node's module loader start from.
+const LOADED_BY_PATH = ['src/lib/handlers/isolated/thread.ts', 'src/lib/handlers/isolated/child.ts', 'src/lib/modules/resolve-hook.ts']
 
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'))
 

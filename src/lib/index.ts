@@ -17,6 +17,8 @@ export type {
   Worker,
   WorkOptions,
 } from './handlers/types.js'
+export { createHooks } from './hooks/hooks.js'
+export type { HookCall, HookEvent, Hooks, Plugin } from './hooks/types.js'
 export type {
   Bus,
   ListenOptions,

@@ -1,6 +1,8 @@
-import { dirname, isAbsolute, sep } from 'node:path'
+import { isAbsolute, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { builtFile } from './built.js'
+
+const JITI = `${sep}node_modules${sep}jiti${sep}`
 
 export interface Site {
   file: string
@@ -9,12 +11,18 @@ export interface Site {
 
 /** The innermost place in a stack that is in neither hivectl, its loader nor Node. */
 export function userFrame(stack = ''): Site | undefined {
-  const own = dirname(builtFile('lib')) + sep
   for (const [, place = '', line] of stack.matchAll(/^\s+at (?:.*? \(|async )?(.+):(\d+):\d+\)?$/gm)) {
     const file = place.startsWith('file:') ? fileURLToPath(place) : place
-    const isForeign =
-      !isAbsolute(file) || file.startsWith(own) || file.includes(`${sep}node_modules${sep}jiti${sep}`)
-    if (!isForeign) return { file, line: Number(line) }
+    if (isAbsolute(file) && !isOwn(file) && !file.includes(JITI)) return { file, line: Number(line) }
   }
   return undefined
+}
+
+/** Neither hivectl's nor a dependency's. */
+export function isUsersFile(path: string): boolean {
+  return !path.includes(`${sep}node_modules${sep}`) && !isOwn(path)
+}
+
+function isOwn(path: string): boolean {
+  return path.startsWith(builtFile(sep))
 }

@@ -32,6 +32,6 @@ export async function connect(options: ConnectOptions = {}): Promise<Bus> {
 }
 
 /** What a listener throws is an uncaught exception, and does not unwind the transport that called it. */
-function isolated(listener: (notice: Notice) => void): (notice: Notice) => void {
+export function isolated(listener: (notice: Notice) => void): (notice: Notice) => void {
   return (notice) => queueMicrotask(() => listener(notice))
 }

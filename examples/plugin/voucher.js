@@ -1,0 +1,3 @@
+export default function voucher(hooks) {
+  hooks.on('price', { name: 'voucher', after: ['tax'] }, (cents) => cents - 500)
+}
