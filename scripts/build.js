@@ -13,13 +13,23 @@ const BUNDLED = /^(@oclif\/core|@nats-io\/.*|ioredis|ws|yaml|zod|mustache)$/
 // Packages that bundled code tries to load, and does without.
 const OPTIONAL = ['typescript', 'bufferutil', 'utf-8-validate']
 // What threads, child processes and Node's module loader start from.
-const LOADED_BY_PATH = ['src/lib/handlers/isolated/thread.ts', 'src/lib/handlers/isolated/child.ts', 'src/lib/modules/resolve-hook.ts']
+const LOADED_BY_PATH = [
+  'src/lib/handlers/isolated/thread.ts',
+  'src/lib/handlers/isolated/child.ts',
+  'src/lib/modules/resolve-hook.ts',
+]
 
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'))
 
 rmSync('dist', { recursive: true, force: true })
 const { metafile } = await build({
-  entryPoints: ['src/commands/**/*.ts', 'src/lib/cli/main.ts', 'src/lib/cli/help.ts', 'src/lib/index.ts', ...LOADED_BY_PATH],
+  entryPoints: [
+    'src/commands/**/*.ts',
+    'src/lib/cli/main.ts',
+    'src/lib/cli/help.ts',
+    'src/lib/index.ts',
+    ...LOADED_BY_PATH,
+  ],
   outbase: 'src',
   outdir: 'dist',
   chunkNames: 'chunks/[name]-[hash]',

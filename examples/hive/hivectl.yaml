@@ -2,5 +2,5 @@
 connectors:
   my-hive:
     pubsub_type: fastapi
-    input_channel: '{receiver}'
-    init: {host: 127.0.0.1, port: '{{port}}'}
+    input_channel: "{receiver}"
+    init: { host: 127.0.0.1, port: "{{port}}" }

@@ -12,5 +12,9 @@ export const charge = defineHandler(shop.placed, { group: 'billing' }, async ({ 
   const price = CENTS.get(data.sku)
   if (price === undefined) throw new PoisonError(`${data.sku} is not for sale`)
   // With an id, the broker stores the event once even if this handler runs twice.
-  await bus.publish(shop.paid, { order: data.order, cents: price * data.quantity }, { id: `paid-${data.order}` })
+  await bus.publish(
+    shop.paid,
+    { order: data.order, cents: price * data.quantity },
+    { id: `paid-${data.order}` },
+  )
 })

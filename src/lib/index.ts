@@ -1,7 +1,6 @@
 // The SDK. Every export is a promise that later releases keep.
 export type { Notice } from './bus/notice.js'
 export { type ErrorCode, HiveError } from './errors.js'
-export type { Schema, SchemaOptions } from './schema/types.js'
 export { defineHandler } from './handlers/define.js'
 export { startExecutor } from './handlers/executor.js'
 export type {
@@ -19,6 +18,7 @@ export type {
 } from './handlers/types.js'
 export { createHooks } from './hooks/hooks.js'
 export type { HookCall, HookEvent, Hooks, Plugin } from './hooks/types.js'
+export type { Schema, SchemaOptions } from './schema/types.js'
 export type {
   Bus,
   ListenOptions,

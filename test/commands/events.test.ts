@@ -18,7 +18,15 @@ test('lists hook events and typed events, also those of imports and plugins', as
   expect(run.stderr).toBe('noise\n')
   expect(run.json).toEqual([
     { name: 'bee/fly', kind: 'hook', help: 'Flies', ...bare, file: 'plugin.mjs', line: 1 },
-    { name: 'half', kind: 'event', help: 'Halves', schema: { type: 'integer' }, reply: { type: 'number' }, file: 'typed.mjs', line: 2 },
+    {
+      name: 'half',
+      kind: 'event',
+      help: 'Halves',
+      schema: { type: 'integer' },
+      reply: { type: 'number' },
+      file: 'typed.mjs',
+      line: 2,
+    },
     { name: 'price', kind: 'waterfall', help: 'Adjusts a price', ...bare, file: 'app.mjs', line: 3 },
   ])
 })

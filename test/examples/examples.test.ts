@@ -27,7 +27,10 @@ test('an order passes through three services', async () => {
 test('a queen sends a worker out, and hears back', async () => {
   const env = { PORT: String((await startHub()).port) }
   await node('hive', 'worker.js', env).says('Ready')
-  expect(await node('hive', 'queen.js', env).ended).toMatchObject({ code: 0, stdout: '6 drops from the clover\n' })
+  expect(await node('hive', 'queen.js', env).ended).toMatchObject({
+    code: 0,
+    stdout: '6 drops from the clover\n',
+  })
 })
 
 test('a plugin changes a price', async () => {

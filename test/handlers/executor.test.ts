@@ -27,7 +27,13 @@ test('each item gets one callback, after its last attempt', async () => {
   })
   const executor = await executing([double])
   const bytes = Buffer.from('4')
-  for (const item of [['double', 2], [['other', 'double'], bytes], ['double', -1], ['double', 'x'], ['other', 1]]) {
+  for (const item of [
+    ['double', 2],
+    [['other', 'double'], bytes],
+    ['double', -1],
+    ['double', 'x'],
+    ['other', 1],
+  ]) {
     await executor.submit(item)
   }
   expect(executor.heard).toEqual([
@@ -41,9 +47,13 @@ test('each item gets one callback, after its last attempt', async () => {
 })
 
 test('priorities order all that waits', async () => {
-  const handlers = ['low', 'high'].map((topic, priority) => defineHandler(topic, { priority }, async () => {}))
+  const handlers = ['low', 'high'].map((topic, priority) =>
+    defineHandler(topic, { priority }, async () => {}),
+  )
   const executor = await executing(handlers, { concurrency: 1 })
-  await Promise.all(['low', 'low', 'high', 'low', 'high'].map((topic, index) => executor.submit([topic, index])))
+  await Promise.all(
+    ['low', 'low', 'high', 'low', 'high'].map((topic, index) => executor.submit([topic, index])),
+  )
   expect(executor.heard.map(([, index]) => index)).toEqual([0, 2, 4, 1, 3])
 })
 
@@ -53,19 +63,34 @@ test('a stop finishes what runs, and cancels what waits, is to be retried or com
     defineHandler('slow', {}, () => held.opened),
     defineHandler('later', {}, () => Promise.reject(new RetryError('busy', { delay: 60_000 }))),
   ])
-  const submitted = [['slow', 1], ['slow', 2], ['later', 3]].map(executor.submit)
+  const submitted = [
+    ['slow', 1],
+    ['slow', 2],
+    ['later', 3],
+  ].map(executor.submit)
   await until(() => executor.counts.retried === 1)
   const stopped = executor.stop()
   await executor.submit(['slow', 4])
   held.open('done')
   await Promise.all([stopped, ...submitted])
-  expect(executor.heard.sort()).toEqual([['cancel', 2], ['cancel', 3], ['cancel', 4], ['success', 1, 'done']])
+  expect(executor.heard.sort()).toEqual([
+    ['cancel', 2],
+    ['cancel', 3],
+    ['cancel', 4],
+    ['success', 1, 'done'],
+  ])
 })
 
 test('what the adapter throws rejects that item alone', async () => {
-  const adapter = { keys: () => 'a', payload: (item) => item, onSuccess: (item) => item || Promise.reject(new Error('lost')) }
+  const adapter = {
+    keys: () => 'a',
+    payload: (item) => item,
+    onSuccess: (item) => item || Promise.reject(new Error('lost')),
+  }
   const executor = await executing([defineHandler('a', {}, () => {})], { adapter })
   await expect(executor.submit(0)).rejects.toThrow('lost')
   await executor.submit(1)
-  await expect(startExecutor({ handlers: [defineHandler('a', {}, () => {})] })).rejects.toThrow('needs an adapter')
+  await expect(startExecutor({ handlers: [defineHandler('a', {}, () => {})] })).rejects.toThrow(
+    'needs an adapter',
+  )
 })

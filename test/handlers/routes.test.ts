@@ -5,7 +5,8 @@ import { STORES } from '../support/stores.js'
 import { drain, store } from './support.js'
 
 const on = (topic, options = {}) => defineHandler(topic, options, () => {})
-const took = async (...args) => (await drain(...args)).outcomes.map(({ handler, topic }) => `${handler} ${topic}`).sort()
+const took = async (...args) =>
+  (await drain(...args)).outcomes.map(({ handler, topic }) => `${handler} ${topic}`).sort()
 
 test('the narrowest pattern wins, in whatever order they are given', async () => {
   const bus = await busTo()
@@ -24,10 +25,22 @@ test('handlers in different groups each get the message', async () => {
 })
 
 test.each([
-  ['one name twice', { handlers: [on('a', { name: 'x' }), on('b', { name: 'x' })] }, 'two handlers have the name x'],
-  ['one topic twice', { handlers: [on('a', { name: 'x' }), on('a')] }, /x \(a\) and a \(a\) match some topic equally/],
+  [
+    'one name twice',
+    { handlers: [on('a', { name: 'x' }), on('b', { name: 'x' })] },
+    'two handlers have the name x',
+  ],
+  [
+    'one topic twice',
+    { handlers: [on('a', { name: 'x' }), on('a')] },
+    /x \(a\) and a \(a\) match some topic equally/,
+  ],
   ['crossing patterns', { handlers: [on('a.*'), on('*.b')] }, 'match some topic equally'],
-  ['crossing patterns under a wider one', { handlers: [on('>'), on('a.*'), on('*.b')] }, 'match some topic equally'],
+  [
+    'crossing patterns under a wider one',
+    { handlers: [on('>'), on('a.*'), on('*.b')] },
+    'match some topic equally',
+  ],
   ['a pattern that crosses topics', { handlers: [on('a.*')], topics: ['*.b'] }, 'overlap in the group g'],
   ['no group', { handlers: [on('a')], group: undefined }, 'the handler a has no group'],
   ['no handler', { handlers: [] }, 'one or more handlers'],
@@ -47,28 +60,31 @@ test('a handler is checked where it is defined', () => {
   expect(() => on('a', { attempts: 0 })).toThrow('cannot be 0')
 })
 
-describe.each(Object.entries({ ...STORES, memory: async () => ({ url: memoryUrl() }) }))('on %s', (name, start) => {
-  test('handlers come and change names, and no message is lost or repeated', async () => {
-    const bus = await busTo((await start(['o.>', 'p'])).url)
-    const send = () => Promise.all(['o.new', 'o.paid', 'p'].map((topic) => store(bus, topic, [1])))
-    await send()
-    expect(await took(bus, [on('o.*')])).toEqual(['o.* o.new', 'o.* o.paid'])
-    await send()
-    expect(await took(bus, [on('p'), on('o.new'), on('o.*', { name: 'rest' })])).toEqual([
-      'o.new o.new',
-      'p p',
-      'p p',
-      'rest o.paid',
-    ])
-  })
+describe.each(Object.entries({ ...STORES, memory: async () => ({ url: memoryUrl() }) }))(
+  'on %s',
+  (name, start) => {
+    test('handlers come and change names, and no message is lost or repeated', async () => {
+      const bus = await busTo((await start(['o.>', 'p'])).url)
+      const send = () => Promise.all(['o.new', 'o.paid', 'p'].map((topic) => store(bus, topic, [1])))
+      await send()
+      expect(await took(bus, [on('o.*')])).toEqual(['o.* o.new', 'o.* o.paid'])
+      await send()
+      expect(await took(bus, [on('p'), on('o.new'), on('o.*', { name: 'rest' })])).toEqual([
+        'o.new o.new',
+        'p p',
+        'p p',
+        'rest o.paid',
+      ])
+    })
 
-  if (name === 'memory') return
-  test('a wider handler goes on from the place of a narrower one, or is refused', async () => {
-    const bus = await busTo((await start(['o.>', 'p'])).url)
-    for (const topic of ['o.new', 'o.paid']) await store(bus, topic, [1])
-    await drain(bus, [on('p'), on('o.new')])
-    const widened = took(bus, [on('p'), on('o.new'), on('o.*')])
-    if (name === 'redis') expect(await widened).toEqual(['o.* o.paid'])
-    else await expect(widened).rejects.toThrow("holds the group's place on o.new")
-  })
-})
+    if (name === 'memory') return
+    test('a wider handler goes on from the place of a narrower one, or is refused', async () => {
+      const bus = await busTo((await start(['o.>', 'p'])).url)
+      for (const topic of ['o.new', 'o.paid']) await store(bus, topic, [1])
+      await drain(bus, [on('p'), on('o.new')])
+      const widened = took(bus, [on('p'), on('o.new'), on('o.*')])
+      if (name === 'redis') expect(await widened).toEqual(['o.* o.paid'])
+      else await expect(widened).rejects.toThrow("holds the group's place on o.new")
+    })
+  },
+)

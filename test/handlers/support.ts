@@ -11,7 +11,14 @@ export async function drain(bus, handlers, options) {
   const outcomes = []
   const hear = (callback) => (outcome) => outcomes.push({ ...outcome, callback })
   const callbacks = { onSuccess: hear('success'), onFailure: hear('failure'), onCancel: hear('cancel') }
-  const worker = await bus.work({ group: 'billing', handlers, backoff: 0, drain: true, ...callbacks, ...options })
+  const worker = await bus.work({
+    group: 'billing',
+    handlers,
+    backoff: 0,
+    drain: true,
+    ...callbacks,
+    ...options,
+  })
   await worker.done
   return { counts: worker.counts, outcomes }
 }

@@ -46,7 +46,8 @@ describe('a handler', () => {
     await store(bus, 'jobs', [1])
     const { outcomes } = await drain(bus, [defineHandler('jobs', { attempts: 2 }, run)], { attempts: 9 })
     expect(outcomes.map(({ status }) => status)).toEqual(statuses)
-    for (const { status, callback } of outcomes) expect(callback).toBe(status === 'handled' ? 'success' : 'failure')
+    for (const { status, callback } of outcomes)
+      expect(callback).toBe(status === 'handled' ? 'success' : 'failure')
   })
 
   test('sets the delay of a retry, and one that is no number leaves the backoff', async () => {
@@ -61,7 +62,10 @@ describe('a handler', () => {
   test('answers live calls and stored requests, and a bad answer is not tried again', async () => {
     const bus = await busTo()
     const half = defineEvent({ name: 'half', schema: z.int(), reply: z.int() })
-    const handlers = [defineHandler(half, {}, ({ data }) => data / 2), defineHandler('echo', {}, (job) => job.data)]
+    const handlers = [
+      defineHandler(half, {}, ({ data }) => data / 2),
+      defineHandler('echo', {}, (job) => job.data),
+    ]
     const worker = await bus.work({ group: 'math', handlers })
     expect((await bus.request(half, 8, { timeout: 40_000 })).data).toBe(4)
     expect((await bus.request('echo', 'hi', { persistent: true, timeout: 40_000 })).data).toBe('hi')
@@ -104,7 +108,10 @@ describe('what no handler takes', () => {
   test('is a dead letter at once without one', async () => {
     const bus = await strays()
     expect((await drain(bus, handlers, { topics: ['orders.>'] })).counts.retried).toBe(0)
-    expect(await deadErrors(bus, 'orders.>')).toEqual([expect.stringContaining('data.id'), 'no handler takes orders.lost'])
+    expect(await deadErrors(bus, 'orders.>')).toEqual([
+      expect.stringContaining('data.id'),
+      'no handler takes orders.lost',
+    ])
   })
 })
 
@@ -138,7 +145,10 @@ describe('a worker', () => {
     await until(() => worker.counts.running === 3)
     held.open()
     await worker.done
-    expect([most, worker.counts]).toMatchObject([{ a: 2, all: 3 }, { handled: 12, running: 0 }])
+    expect([most, worker.counts]).toMatchObject([
+      { a: 2, all: 3 },
+      { handled: 12, running: 0 },
+    ])
   })
 
   test('gives a free slot to the highest priority, through more than it holds at once', async () => {
@@ -147,7 +157,9 @@ describe('a worker', () => {
     const run = ({ topic }) => setImmediate(order.push(topic))
     await store(bus, 'low', [1, 2])
     await store(bus, 'high', Array(25).fill(1))
-    await drain(bus, [defineHandler('low', {}, run), defineHandler('high', { priority: 1 }, run)], { concurrency: 1 })
+    await drain(bus, [defineHandler('low', {}, run), defineHandler('high', { priority: 1 }, run)], {
+      concurrency: 1,
+    })
     expect(order).toEqual([...Array(25).fill('high'), 'low', 'low'])
   })
 

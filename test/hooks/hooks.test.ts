@@ -94,7 +94,12 @@ test('mistakes in names are told', async () => {
 describe('plugins', () => {
   function withPlugins(files) {
     const folder = tempFolder(files)
-    vi.stubEnv('HIVECTL_PLUGINS', `${Object.keys(files).map((name) => join(folder, name)).join(', ')},`)
+    vi.stubEnv(
+      'HIVECTL_PLUGINS',
+      `${Object.keys(files)
+        .map((name) => join(folder, name))
+        .join(', ')},`,
+    )
     onEnd(() => vi.unstubAllEnvs())
     const hooks = createHooks()
     hooks.declare('work', { help: 'Work' })
@@ -103,8 +108,10 @@ describe('plugins', () => {
 
   test('load once before the first call, may depend on each other, and may call', async () => {
     const hooks = withPlugins({
-      'b.mjs': "export default (hooks) => hooks.on('work', { name: 'b', after: ['a'] }, (_, { results }) => results.a + 1)",
-      'a.cjs': "module.exports = async (hooks) => { await hooks.call(hooks.declare('own', { help: '' })); hooks.on('work', { name: 'a' }, () => 1) }",
+      'b.mjs':
+        "export default (hooks) => hooks.on('work', { name: 'b', after: ['a'] }, (_, { results }) => results.a + 1)",
+      'a.cjs':
+        "module.exports = async (hooks) => { await hooks.call(hooks.declare('own', { help: '' })); hooks.on('work', { name: 'a' }, () => 1) }",
     })
     expect(await Promise.all([hooks.call('work'), hooks.call('work')])).toEqual(Array(2).fill({ a: 1, b: 2 }))
   })

@@ -30,7 +30,11 @@ describe.each(Object.entries(CONFIGS))('over %s', (_, connector) => {
   test("an event's name decides its reach, and a bad call ends nothing", async () => {
     const sections = { connectors: { hive: { ...(await connector()), input_channel: '{receiver}' } } }
     const schema = z.strictObject({ size: z.int(), sting: z.boolean().optional() })
-    const worker = await program(sections, 'worker', { work: {}, 'worker/work': { schema }, 'drone/work': {} })
+    const worker = await program(sections, 'worker', {
+      work: {},
+      'worker/work': { schema },
+      'drone/work': {},
+    })
     const queen = await program(sections, 'queen', {
       work: {},
       'worker/work': {},

@@ -63,6 +63,35 @@ export const workFlags = {
   }),
 }
 
+const MODULE = { helpGroup: 'MODULE' } as const
+
+export const moduleFlags = {
+  module: Flags.string({
+    ...MODULE,
+    helpValue: '<file>',
+    summary: 'Run the handlers that this file exports',
+  }),
+  handler: Flags.string({
+    ...MODULE,
+    dependsOn: ['module'],
+    multiple: true,
+    multipleNonGreedy: true,
+    helpValue: '<name>',
+    summary: 'Run only this handler. Repeat it for more',
+  }),
+  setup: Flags.boolean({
+    ...MODULE,
+    dependsOn: ['module'],
+    summary: "First provision the config's topology and the streams of the module's events",
+  }),
+  reload: Flags.boolean({
+    ...MODULE,
+    dependsOn: ['module'],
+    exclusive: ['drain', 'timeout'],
+    summary: 'Start again whenever the file, or one that it imports, changes',
+  }),
+}
+
 export function workOptionsOf(
   flags: Partial<Interfaces.InferredFlags<typeof workFlags>> & { persistent?: boolean | undefined },
 ): Omit<WorkOptions, 'topic' | 'group'> {

@@ -15,10 +15,11 @@ import { createBus } from '../sdk/facade.js'
 import { Session } from '../sdk/session.js'
 import { reportError } from './exit.js'
 import { say } from './output/stderr.js'
+import { type SchemaFlags, schemaOptionsOf } from './schema-flags.js'
 import { stopSignal } from './stop.js'
 import type { Duty } from './work-duty.js'
 
-interface ModuleFlags {
+interface ModuleFlags extends SchemaFlags {
   module: string
   handler?: string[] | undefined
   setup?: boolean | undefined
@@ -43,7 +44,7 @@ export async function moduleDuty(
   return async (connection) => {
     const all = planMemberships(settings, connection.path.dialect.separator)
     const places = flags.handler ? selectMemberships(all, flags.handler) : all
-    const session = new Session(connection)
+    const session = await Session.open(connection, schemaOptionsOf(flags))
     if (flags.setup) await (await import('../modules/setup.js')).setUp(session, exports, places)
     return {
       places,
@@ -61,7 +62,10 @@ export async function moduleDuty(
   }
 }
 
-async function load(file: string, parent: Supervisor | undefined): Promise<{ exports: Exports; settings: Settings }> {
+async function load(
+  file: string,
+  parent: Supervisor | undefined,
+): Promise<{ exports: Exports; settings: Settings }> {
   const catchUp = adoptImports(parent?.loaded)
   try {
     const exports = await loadModule(file, 'module')

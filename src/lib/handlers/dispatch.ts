@@ -59,6 +59,11 @@ export class Dispatcher {
     return (attempt) => this.#host.within(attempt, () => handle(attempt))
   }
 
+  invalid(name: string, error: HiveError): EngineHandler {
+    return (attempt) =>
+      this.#host.within(attempt, () => this.#fallBack(attempt, name, 'invalid_message', error))
+  }
+
   readonly unmatched: EngineHandler = (attempt) =>
     this.#host.within(attempt, () => {
       const error = new HiveError('not_found', `no handler takes ${attempt.message.topic}`, {

@@ -55,7 +55,16 @@ export class Shared {
       routes.set(handler, routeTo(dispatcher.handler(nameOf(handler), codec, run), handler))
     }
     const unmatched = routeTo(dispatcher.unmatched)
-    return { route: ({ topic }) => routes.get(table.match(topic)) ?? unmatched }
+    const route: Router['route'] = ({ topic }) => routes.get(table.match(topic)) ?? unmatched
+    return {
+      route,
+      routeInvalid(message, error) {
+        const handler = table.match(message.topic)
+        return handler
+          ? { ...route(message), handler: dispatcher.invalid(nameOf(handler), error) }
+          : unmatched
+      },
+    }
   }
 
   /** Tells the callback for an outcome. One that fails is only warned of: the message's fate is sealed. */

@@ -52,13 +52,14 @@ export function createHooks(options: { plugins?: readonly string[] | undefined }
   announce({ kind: 'plugins', load })
   return Object.freeze({
     ...local,
-    async call(target: string, data: unknown) {
+    async call(target: string | HookEvent, data: unknown) {
       await load()
-      return local.call(target, data)
+      return local.call(nameOf(target), data)
     },
     async start(networkOptions = {}) {
       checkKeys('start', networkOptions, ['config', 'vars', 'secrets', 'onNotice'])
-      if (starting) throw new HiveError('usage', 'the hooks are started already', { hint: 'Close them first.' })
+      if (starting)
+        throw new HiveError('usage', 'the hooks are started already', { hint: 'Close them first.' })
       starting = open(networkOptions)
       await starting.catch((error: unknown) => {
         starting = undefined

@@ -3,9 +3,9 @@ import { listen, type MessageStream } from '../bus/listen.js'
 import { type Config, loadConfig } from '../config/load.js'
 import { resolveWith } from '../config/resolve.js'
 import { type RunningServers, startServers } from '../config/servers.js'
-import { METADATA_KEY } from '../dialect/eventhive.js'
 import { HiveError, hasCode, messageOf } from '../errors.js'
 import type { OpenedMessage } from '../message/message.js'
+import { isObject, withoutKey } from '../objects.js'
 import { isolated } from '../sdk/connect.js'
 import { handling } from '../sdk/handling.js'
 import { publish } from '../sdk/send.js'
@@ -49,7 +49,8 @@ export class Network {
     this.#receiving = Promise.all(
       this.#inputs.map(async ({ connector, session, calls }) => {
         try {
-          for await (const batch of calls) for (const message of batch) await this.#run(connector, session, message)
+          for await (const batch of calls)
+            for (const message of batch) await this.#run(connector, session, message)
         } catch (error) {
           const message = `No more calls come from the connector "${connector}": ${messageOf(error)}`
           session.connection.notify({ type: 'warning', message })
@@ -86,19 +87,26 @@ export class Network {
     const warn = (message: string): void => notify?.({ type: 'warning', message })
     const { connectors = {} } = config.value
     const { names } = this.#registry
-    const outgoing = names.filter((name) => goesOut(name, this.#separator) && Object.hasOwn(connectors, this.#firstPart(name)))
+    const outgoing = names.filter(
+      (name) => goesOut(name, this.#separator) && Object.hasOwn(connectors, this.#firstPart(name)),
+    )
     this.#servers = await startServers(config, warn)
     for (const [connector, { input_channel: receiver }] of Object.entries(connectors)) {
-      const callable = names.filter((name) => receiver && name.startsWith(receiver + this.#separator) && !outgoing.includes(name))
+      const callable = names.filter(
+        (name) => receiver && name.startsWith(receiver + this.#separator) && !outgoing.includes(name),
+      )
       if (callable.length === 0 && !outgoing.some((name) => this.#firstPart(name) === connector)) continue
       // An event's name picks the connector, so no one address may stand in for them all.
       const env = { ...process.env, HIVECTL_URL: undefined }
       const resolved = await resolveWith(config, { ...choice, connector }, env, this.#servers.urls)
       resolved.warnings.forEach(warn)
-      const session = new Session(await Connection.open(resolved.connector, notify, config))
+      const session = new Session(await Connection.open(resolved.connector, notify, config), {})
       this.#sessions.set(connector, session)
       if (callable.length === 0) continue
-      const calls = await listen(session.connection, callable.map((name) => connector + this.#separator + name))
+      const calls = await listen(
+        session.connection,
+        callable.map((name) => connector + this.#separator + name),
+      )
       this.#inputs.push({ connector, session, calls })
       for (const name of callable) this.#callable.add(name)
     }
@@ -110,9 +118,12 @@ export class Network {
     try {
       const event = this.#registry.find(topic.slice(connector.length + this.#separator.length))
       const { data, meta } = contentOf(message, connection)
-      await handling({ connection, system, topic }, message, () => this.#registry.run(event, data, { connector, meta }))
+      await handling({ connection, system, topic }, message, () =>
+        this.#registry.run(event, data, { connector, meta }),
+      )
     } catch (error) {
-      if (hasCode(error, 'invalid_message')) connection.notify({ type: 'dropped', topic, reason: error.message })
+      if (hasCode(error, 'invalid_message'))
+        connection.notify({ type: 'dropped', topic, reason: error.message })
       else connection.notify({ type: 'warning', message: `A hook on ${topic} failed: ${messageOf(error)}` })
     }
   }
@@ -125,12 +136,12 @@ export class Network {
 /** eventhive's metadata lies inside the data, where a strict schema would refuse it. */
 function contentOf(
   { payload, meta }: OpenedMessage,
-  { connector }: Connection,
-): { data: unknown; meta: Record<string, unknown> | undefined } {
+  { path }: Connection,
+): Pick<OpenedMessage, 'meta'> & { data: unknown } {
   const data = untyped.decode(payload)
-  if (connector.dialect !== 'eventhive') return { data, meta }
-  if (typeof data !== 'object') throw new HiveError('invalid_message', 'it holds NaN or Infinity, which are not JSON')
-  const key = connector.dialectOptions?.metadataKey ?? METADATA_KEY
-  const { [key]: metadata, ...rest } = data as Record<string, Record<string, unknown>>
-  return { data: rest, meta: metadata }
+  const { ownKey } = path.dialect
+  if (ownKey === undefined) return { data, meta }
+  if (!isObject(data)) throw new HiveError('invalid_message', 'it holds NaN or Infinity, which are not JSON')
+  const own = data[ownKey]
+  return { data: withoutKey(data, ownKey), meta: isObject(own) ? own : undefined }
 }

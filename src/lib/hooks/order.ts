@@ -14,9 +14,13 @@ export function inOrder<Hook extends Ordered>(event: string, hooks: readonly Hoo
   while (left.size > 0) {
     const next = [...left.values()].find(({ after }) => !after.some((name) => left.has(name)))
     if (!next) {
-      throw new HiveError('usage', `the hooks of ${event} wait for each other: ${cycleIn(left).join(' after ')}`, {
-        hint: 'Take one of these names out of `after`.',
-      })
+      throw new HiveError(
+        'usage',
+        `the hooks of ${event} wait for each other: ${cycleIn(left).join(' after ')}`,
+        {
+          hint: 'Take one of these names out of `after`.',
+        },
+      )
     }
     left.delete(next.name)
     ordered.push(next)
@@ -33,7 +37,9 @@ function checkNames(event: string, hooks: readonly Ordered[]): void {
     const missing = after.find((other) => !names.includes(other))
     if (missing === undefined) continue
     throw new HiveError('usage', `the hook ${name} runs after ${missing}, which is not a hook of ${event}`, {
-      hint: didYouMean(missing, names.toSpliced(index, 1)) ?? 'Add that hook or its plugin, or take it out of `after`.',
+      hint:
+        didYouMean(missing, names.toSpliced(index, 1)) ??
+        'Add that hook or its plugin, or take it out of `after`.',
     })
   }
 }

@@ -33,8 +33,10 @@ export class Registry {
       throw usage(`${JSON.stringify(name)} cannot name an event`, 'Use no space, and none of * ? [ >.')
     }
     checkKeys(`the event ${name}`, definition, ['help', 'schema', 'waterfall'])
-    if (typeof definition.help !== 'string') throw usage(`the event ${name} has no help`, 'Say when it is called.')
-    if (this.#events.has(name)) throw usage(`the event ${name} is declared twice`, 'Declare it once, and share it.')
+    if (typeof definition.help !== 'string')
+      throw usage(`the event ${name} has no help`, 'Say when it is called.')
+    if (this.#events.has(name))
+      throw usage(`the event ${name} is declared twice`, 'Declare it once, and share it.')
     const event = Object.freeze({ ...definition, name })
     this.#events.set(name, event)
     announce({ kind: 'hook', event })
@@ -45,7 +47,10 @@ export class Registry {
     checkKeys(`the hook on ${target}`, options, ['name', 'after'])
     const { name = `#${++this.#unnamed}`, after = [] } = options
     if (typeof target !== 'string' || typeof run !== 'function' || !Array.isArray(after)) {
-      throw usage(`cannot add the hook ${name}`, 'Write hooks.on(event, { name, after: [NAMES] }, (data) => …).')
+      throw usage(
+        `cannot add the hook ${name}`,
+        'Write hooks.on(event, { name, after: [NAMES] }, (data) => …).',
+      )
     }
     const hook = { name, after: [...after], target, pattern: patternOf(target), run }
     this.#hooks.add(hook)
@@ -65,7 +70,10 @@ export class Registry {
   find(name: string): HookEvent {
     const event = this.#events.get(name)
     if (event) return event
-    throw usage(`the event ${name} is not declared`, didYouMean(String(name), this.names) ?? 'Use hooks.declare.')
+    throw usage(
+      `the event ${name} is not declared`,
+      didYouMean(String(name), this.names) ?? 'Use hooks.declare.',
+    )
   }
 
   /** `value` is the data with its defaults, after a waterfall's hooks. A hook that throws ends the call. */
@@ -86,7 +94,12 @@ export class Registry {
   }
 
   #hooksOf(event: string): Hook[] {
-    const hooks = this.#orders.get(event) ?? inOrder(event, [...this.#hooks].filter(({ pattern }) => pattern.test(event)))
+    const hooks =
+      this.#orders.get(event) ??
+      inOrder(
+        event,
+        [...this.#hooks].filter(({ pattern }) => pattern.test(event)),
+      )
     this.#orders.set(event, hooks)
     return hooks
   }

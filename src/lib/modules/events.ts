@@ -43,7 +43,11 @@ export async function listEvents(file: string, warn: (message: string) => void):
     .sort((a, b) => a.name.localeCompare(b.name, 'en'))
 }
 
-function describe({ kind, event }: Declared, site: Site | undefined, warn: (message: string) => void): ListedEvent {
+function describe(
+  { kind, event }: Declared,
+  site: Site | undefined,
+  warn: (message: string) => void,
+): ListedEvent {
   const asJson = (schema: Schema | undefined): object | null => {
     try {
       return schema ? toJsonSchema(schema, event.name) : null

@@ -1,6 +1,6 @@
+import { HiveError } from '../errors.js'
 import { isHandler } from '../handlers/define.js'
 import type { Handler, WorkOptions } from '../handlers/types.js'
-import { HiveError } from '../errors.js'
 import type { Exports } from './load.js'
 
 /**

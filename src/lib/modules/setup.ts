@@ -9,7 +9,11 @@ import type { Session } from '../sdk/session.js'
 import type { Exports } from './load.js'
 
 /** Provisions what the config declares, and streams for what a module handles and exports. */
-export async function setUp(session: Session, exports: Exports, memberships: readonly Membership[]): Promise<void> {
+export async function setUp(
+  session: Session,
+  exports: Exports,
+  memberships: readonly Membership[],
+): Promise<void> {
   const { connection } = session
   if (declaresTopology(connection.config)) {
     const { unsupported } = await applyTopology(connection, expandTopology(connection.config.value), {})
@@ -19,7 +23,11 @@ export async function setUp(session: Session, exports: Exports, memberships: rea
   const events = [...new Set([...targets, ...Object.values(exports)].flatMap(eventsIn))]
   const widest = memberships.map(({ topic, persistent }) => defineEvent({ name: topic, persistent }))
   // Streams cannot overlap, and what has no limits of its own is content with one that an earlier step made.
-  for (const step of [events.filter(({ limits }) => limits), ...widest, ...events.filter(({ limits }) => !limits)]) {
+  for (const step of [
+    events.filter(({ limits }) => limits),
+    ...widest,
+    ...events.filter(({ limits }) => !limits),
+  ]) {
     await provision(session, step)
   }
 }

@@ -15,7 +15,8 @@ import { type Checked, type Validator, validatorFor, valueToSend } from './valid
 const NO_HEADERS = Object.freeze(Object.create(null))
 
 interface Rules {
-  connection: Connection
+  /** An executor has none. */
+  connection?: Connection
   schemas: SchemaOptions
 }
 
@@ -69,7 +70,7 @@ export class Codec {
     const validator = this.#validator(topic, part, 'inbound')
     const data = attempt('decode', topic, () => (this.#event?.serializer ?? untyped).decode(payload))
     if (!validator) return toMessage(opened, data)
-    const checked = validator(withoutKey(data, this.#rules.connection.path.dialect.ownKey))
+    const checked = validator(withoutKey(data, this.#rules.connection?.path.dialect.ownKey))
     return checked instanceof Promise
       ? checked.then((later) => toMessage<Data>(opened, valid(later, topic, part)))
       : toMessage(opened, valid(checked, topic, part))
@@ -79,7 +80,7 @@ export class Codec {
     const { schemas, connection } = this.#rules
     if (!checks(schemas, direction)) return undefined
     const validator = this.#validators[part]
-    if (schemas.strict && !validator && part === 'schema' && !connection.path.schemas?.knows(topic))
+    if (schemas.strict && !validator && part === 'schema' && !connection?.path.schemas?.knows(topic))
       throw noSchema(topic)
     return validator
   }

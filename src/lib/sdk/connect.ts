@@ -2,7 +2,6 @@ import { Connection } from '../bus/connection.js'
 import type { Notice } from '../bus/notice.js'
 import type { ConnectorChoice } from '../config/connector.js'
 import { resolveConnector } from '../config/resolve.js'
-import { applySchemas, schemaSettings } from '../schema/apply.js'
 import type { SchemaOptions } from '../schema/types.js'
 import type { Bus } from './bus.js'
 import { createBus } from './facade.js'
@@ -22,13 +21,11 @@ export async function connect(options: ConnectOptions = {}): Promise<Bus> {
   const connection = await Connection.open(connector, onNotice && isolated(onNotice), config)
   for (const message of warnings) connection.notify({ type: 'warning', message })
   try {
-    // A declaration may bring the schema that the path lacks, so the codec is what enforces strict mode.
-    await applySchemas(connection, { ...schemas, strict: false })
+    return createBus(await Session.open(connection, schemas))
   } catch (error) {
     await connection.close()
     throw error
   }
-  return createBus(new Session(connection, schemaSettings(config, schemas)))
 }
 
 /** What a listener throws is an uncaught exception, and does not unwind the transport that called it. */

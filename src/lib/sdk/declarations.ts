@@ -1,5 +1,6 @@
 import { HiveError } from '../errors.js'
 import { TopicPattern } from '../message/topic.js'
+import { announce } from '../modules/announce.js'
 import type { Schema } from '../schema/types.js'
 import { type Serializer, serializers } from './serializers/index.js'
 
@@ -68,12 +69,14 @@ export function defineEvent(
   checkKeys(name, definition, KEYS)
   checkLimits(name, limits ?? {})
   const persistent = definition.persistent ?? (limits ? true : reply ? false : undefined)
-  return Object.freeze({
+  const event = Object.freeze({
     ...definition,
     serializer,
     limits: limits && Object.freeze({ ...limits }),
     persistent,
   })
+  announce({ kind: 'event', event })
+  return event
 }
 
 /** The same declarations, frozen, each with `NAME.` before its name. */
@@ -81,7 +84,9 @@ export function defineApi<Events extends Api>(name: string, events: Events): Rea
   checkEventName(name)
   const api = Object.entries(events).map(([key, event]) => {
     if (!isDeclaration(event)) throw invalid(name, `${key} is not an event`, 'Make it with defineEvent.')
-    return [key, Object.freeze({ ...event, name: `${name}.${event.name}` })] as const
+    const renamed = Object.freeze({ ...event, name: `${name}.${event.name}` })
+    announce({ kind: 'event', event: renamed, replaces: event })
+    return [key, renamed] as const
   })
   const twice = api.find(
     ([, event], index) => api.findIndex(([, other]) => other.name === event.name) < index,

@@ -1,5 +1,6 @@
 import type { Connection } from '../bus/connection.js'
 import { hasCode } from '../errors.js'
+import { applySchemas, schemaSettings } from '../schema/apply.js'
 import type { SchemaOptions } from '../schema/types.js'
 import { parseAddress } from '../transport/address.js'
 import { connectionClosed } from '../transport/failures.js'
@@ -20,6 +21,13 @@ export class Session {
   readonly #sending = new Set<Promise<unknown>>()
   #lastTurn: Promise<unknown> = Promise.resolve()
   #closed: Promise<void> | undefined
+
+  /** `schemas` go before the config's settings. */
+  static async open(connection: Connection, schemas: SchemaOptions | undefined): Promise<Session> {
+    // A declaration may bring the schema that the path lacks, so the codec is what enforces strict mode.
+    await applySchemas(connection, { ...schemas, strict: false })
+    return new Session(connection, schemaSettings(connection.config, schemas))
+  }
 
   constructor(connection: Connection, schemas: SchemaOptions) {
     this.connection = connection

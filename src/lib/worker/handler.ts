@@ -1,4 +1,5 @@
 import type { Answer } from '../bus/reply.js'
+import type { HiveError } from '../errors.js'
 import type { OpenedMessage } from '../message/message.js'
 import type { AttemptOptions } from './options.js'
 import type { Gate } from './slots.js'
@@ -33,4 +34,6 @@ export interface Route {
 
 export interface Router {
   route(message: OpenedMessage): Route
+  /** For a message that opened, and that the path's schemas refuse. Without it, that is given up on. */
+  routeInvalid?(message: OpenedMessage, error: HiveError): Route
 }

@@ -18,13 +18,21 @@ beforeAll(async () => {
 })
 
 test('hooks and an eventhive program call each other, sealed', async () => {
-  const hive = { pubsub_type: 'redis', secret: 'honey', init: { host: '127.0.0.1', port: (await startRedis()).port } }
-  const configOf = (input_channel) => tempFile('eventhive.yaml', stringify({ connectors: { hive: { ...hive, input_channel } } }))
+  const hive = {
+    pubsub_type: 'redis',
+    secret: 'honey',
+    init: { host: '127.0.0.1', port: (await startRedis()).port },
+  }
+  const configOf = (input_channel) =>
+    tempFile('eventhive.yaml', stringify({ connectors: { hive: { ...hive, input_channel } } }))
   await new Running(python, [BEE, configOf('python')], { input: null }).says('Listening')
 
   const [hooks, heard] = [createHooks({ plugins: [] }), []]
   const square = hooks.declare('hive/python/square', { help: 'Asks for a square' })
-  const squared = hooks.declare('node/squared', { help: 'The answer', schema: z.strictObject({ square: z.int() }) })
+  const squared = hooks.declare('node/squared', {
+    help: 'The answer',
+    schema: z.strictObject({ square: z.int() }),
+  })
   hooks.on(squared, {}, (data, { remote }) => heard.push([data, remote.meta.event]))
   onEnd(() => hooks.close())
   await hooks.start({ config: configOf('node') })

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { deserialize } from 'node:v8'
 import { HiveError, messageOf } from '../../errors.js'
 import { builtFile } from '../../modules/built.js'
 import { currentContext } from '../../sdk/context.js'
@@ -61,7 +62,7 @@ async function threads(maxThreads: number): Promise<Runners> {
 }
 
 function resultOf(report: Report): unknown {
-  if (!report.thrown) return report.result
+  if (!report.thrown) return deserialize(report.result)
   const { name, stack } = report.thrown
   throw Object.assign(revive(report.thrown), { name, stack })
 }

@@ -20,7 +20,8 @@ export interface Thrown {
   hint?: string | undefined
 }
 
-export type Report = { result: unknown; thrown?: undefined } | { thrown: Thrown }
+/** `result` is serialized beforehand, so that one that cannot be cloned fails as its handler would. */
+export type Report = { result: Uint8Array; thrown?: undefined } | { thrown: Thrown }
 
 /** Threads or processes that each take one order at a time. An aborted order ends the one that has it. */
 export interface Runners {

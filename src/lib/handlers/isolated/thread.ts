@@ -1,4 +1,5 @@
 // An entry of the build: what a handler's thread runs, and its child process too.
+import { serialize } from 'node:v8'
 import { HiveError, messageOf } from '../../errors.js'
 import { type Exports, loadModule } from '../../modules/load.js'
 import { runIn } from '../../sdk/context.js'
@@ -16,13 +17,13 @@ export default async function carryOut({ file, export: name, call }: Order): Pro
         hint: 'Export the function, or name it with the export setting.',
       })
     }
-    return { result: call && (await runIn(call.context, () => run(call.job))) }
+    return { result: serialize(call && (await runIn(call.context, () => run(call.job)))) }
   } catch (error) {
     return { thrown: describe(error) }
   }
 }
 
-export function describe(error: unknown): Thrown {
+function describe(error: unknown): Thrown {
   const {
     name = 'Error',
     stack,

@@ -8,10 +8,10 @@ import { type GroupStatus, takeSnapshot } from '../snapshot.js'
 import type { MetricsAddress } from './address.js'
 import { Metrics } from './metrics.js'
 
-/** Whose backlog a scrape tells of: the groups on some topics, or one of them. */
+/** Whose backlog a scrape tells of: the groups on some topics, or those named. */
 export interface MetricsScope {
   topics: readonly string[]
-  group?: string
+  groups?: readonly string[]
 }
 
 /** Serves `/metrics` until the connection closes. Groups' numbers are read from the broker for each scrape. */
@@ -44,7 +44,8 @@ function groupReader(
   metrics: Metrics,
 ): () => Promise<GroupStatus[]> {
   const patterns = scope.topics.map((topic) => connection.path.pattern(topic))
-  const isMeant = ({ group }: GroupStatus): boolean => !scope.group || group.split('~')[0] === scope.group
+  const isMeant = ({ group }: GroupStatus): boolean =>
+    scope.groups?.includes(group.split('~')[0] ?? '') ?? true
   let hasWarned = false
   return async () => {
     let groups: GroupStatus[] = []
