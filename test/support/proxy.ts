@@ -13,13 +13,15 @@ export async function startProxy(brokerUrl) {
     /** How many of the next TLS handshakes are reset, and how many have been. */
     handshakesToReset: 0,
     handshakesReset: 0,
+    /** A connection is swallowed from the first of its client's chunks that matches this. */
+    swallowsAt: undefined,
     /** Resets every open connection. */
     reset() {
       for (const link of links) link.reset()
     },
-    /** Leaves every open connection open, but lets nothing through it. New ones work. */
+    /** Leaves every open connection open, but takes nothing more from it, so that buffers fill. New ones work. */
     swallow() {
-      for (const link of links) link.swallowed = true
+      for (const link of links) link.swallow()
     },
   }
 
@@ -27,6 +29,11 @@ export async function startProxy(brokerUrl) {
     const broker = connect(Number(target.port), '127.0.0.1')
     const link = {
       swallowed: false,
+      swallow() {
+        link.swallowed = true
+        client.pause()
+        broker.pause()
+      },
       reset() {
         client.resetAndDestroy()
         broker.destroy()
@@ -38,6 +45,7 @@ export async function startProxy(brokerUrl) {
       proxy.handshakesReset++
       link.reset()
     })
+    client.on('data', (chunk) => proxy.swallowsAt?.test(chunk) && link.swallow())
     for (const [from, to] of [
       [client, broker],
       [broker, client],
@@ -58,13 +66,15 @@ export async function startProxy(brokerUrl) {
   return proxy
 }
 
-/** A server that accepts connections and never says a word. Returns its port. */
-export async function startSilentServer() {
+/** A server that accepts connections and never says a word. `sockets` are those that are open. */
+export async function startSilentServer(port = 0) {
+  const sockets = new Set()
   const server = createServer((socket) => {
-    socket.on('error', () => {})
+    sockets.add(socket.resume())
+    socket.on('error', () => {}).on('close', () => sockets.delete(socket))
     onEnd(() => socket.destroy())
   })
-  await once(server.listen(0, '127.0.0.1'), 'listening')
+  await once(server.listen(port, '127.0.0.1'), 'listening')
   onEnd(() => server.close())
-  return server.address().port
+  return { port: server.address().port, sockets }
 }

@@ -17,12 +17,14 @@ export function linkContract(startBroker) {
     expect((await inbox.first(1)).map(textOf)).toEqual(['after'])
   })
 
-  test('a link that dies silently is noticed and replaced', async () => {
+  test('a link that dies silently is noticed and replaced, also with its send buffer full', async () => {
     const broker = await startBroker()
     const proxy = await startProxy(broker.url)
     const transport = await transportTo(proxy.url, { pingInterval: 500 })
     const inbox = await collect(transport, 'a')
     proxy.swallow()
+    const flood = Array(32).fill(message('b', Buffer.alloc(1_000_000)))
+    await expect(transport.publish(flood)).rejects.toMatchObject({ code: 'disconnected' })
     await told(transport, 'reconnected')
     await (await transportTo(broker.url)).publish([message('a', 'after')])
     expect((await inbox.first(1)).map(textOf)).toEqual(['after'])
@@ -68,12 +70,24 @@ export function linkContract(startBroker) {
     })
   })
 
-  test('a server that never speaks is given up on', async () => {
+  test('a server that never speaks is given up on, and hung up on', async () => {
     const { url, port } = await startBroker()
-    const silent = url.replace(`:${port}`, `:${await startSilentServer()}`)
-    await expect(transportTo(silent, { connectTimeout: 100 })).rejects.toMatchObject({
+    const silent = await startSilentServer()
+    const connecting = transportTo(url.replace(`:${port}`, `:${silent.port}`), { connectTimeout: 100 })
+    await expect(connecting).rejects.toMatchObject({
       code: 'unreachable',
       message: expect.stringContaining('in 100ms'),
     })
+    await until(() => silent.sockets.size === 0)
+  })
+
+  test('close ends an attempt to reconnect', async () => {
+    const broker = await startBroker()
+    const transport = await transportTo(broker.url, { connectTimeout: 3_600_000 })
+    await broker.kill()
+    const silent = await startSilentServer(broker.port)
+    await until(() => silent.sockets.size > 0)
+    await transport.close()
+    await until(() => silent.sockets.size === 0)
   })
 }

@@ -3,8 +3,6 @@ import type { PeerCertificate } from 'node:tls'
 import {
   type Authenticator,
   AuthorizationError,
-  type ConnectionOptions,
-  connect,
   credsAuthenticator,
   type NatsConnection,
   nkeyAuthenticator,
@@ -16,6 +14,7 @@ import { readTextFile } from '../../input/text.js'
 import { hostOf } from '../address.js'
 import { connectFailure, connectTimedOut, hungUp, loginRefused, tlsFailure } from '../failures.js'
 import type { TransportSettings } from '../transport.js'
+import { connect } from './socket.js'
 
 /** Tries each server once. */
 export async function dial(settings: TransportSettings, label: string): Promise<NatsConnection> {
@@ -36,7 +35,7 @@ export async function dial(settings: TransportSettings, label: string): Promise<
     ...(settings.tls && { tls: await tlsOptionsOf(settings) }),
   }
   try {
-    const client = (await connect(options)) as NatsConnection & { options: ConnectionOptions }
+    const client = await connect(options)
     client.options.reconnect = maxReconnects !== 0
     return client
   } catch (error) {
