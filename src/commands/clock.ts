@@ -39,7 +39,7 @@ export default class ClockCommand extends BusCommand {
   async run(): Promise<void> {
     const { args, flags } = await this.parse(ClockCommand)
     const schedule = parseSchedule(flags)
-    const connection = await this.connect(flags, { longRunning: true })
+    const connection = await this.connect(flags, { timeout: flags.timeout, longRunning: true })
     const clock = await Clock.open(connection, args.topic, persistenceOf(flags))
     const signal = stopSignal()
     const first = new Date(schedule(Date.now()) ?? Date.now()).toISOString()

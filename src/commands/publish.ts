@@ -7,6 +7,7 @@ import { BulkReport } from '../lib/cli/output/bulk-report.js'
 import { say } from '../lib/cli/output/stderr.js'
 import { payloadFlags, readEntries } from '../lib/cli/payload-input.js'
 import { schemaFlags, schemaOptionsOf } from '../lib/cli/schema-flags.js'
+import { stopSignal } from '../lib/cli/stop.js'
 import { timeFlag } from '../lib/cli/stored-flags.js'
 import type { Receipt } from '../lib/transport/store.js'
 import { counted } from '../lib/units/count.js'
@@ -57,7 +58,11 @@ export default class Publish extends BusCommand {
     const { args, flags } = await this.parse(Publish)
     const entries = await readEntries({ ...args, ...flags })
     const isStream = flags.lines || flags.records
-    const connection = await this.connect(flags, { longRunning: isStream, schemas: schemaOptionsOf(flags) })
+    const connection = await this.connect(flags, {
+      timeout: flags.timeout,
+      longRunning: isStream,
+      schemas: schemaOptionsOf(flags),
+    })
     const options: StoreOptions = {
       delay: flags.delay,
       notBefore: flags.at,
@@ -71,6 +76,7 @@ export default class Publish extends BusCommand {
     await report.follow(
       publishAll(stored ?? liveSink(connection), entries, {
         timeout: flags.timeout,
+        signal: stopSignal(),
         onBatch: report.onBatch,
       }),
     )

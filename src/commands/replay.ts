@@ -79,7 +79,10 @@ export default class Replay extends BusCommand {
 
   async #fromFile(file: string, topic: string | undefined, flags: ReplayFlags): Promise<void> {
     const filter = await compileWhere(flags.where)
-    const connection = await this.connect(flags, { longRunning: flags.speed !== undefined })
+    const connection = await this.connect(flags, {
+      timeout: flags.timeout,
+      longRunning: flags.speed !== undefined,
+    })
     const entries = limited(playback(connection, openSource(file), { topic, filter }), flags.count)
     await this.#copy(retimed(entries, flags.speed), connection, flags)
   }
@@ -113,7 +116,9 @@ export default class Replay extends BusCommand {
       persistent: flags.live ? false : flags.persistent,
     })
     const report = new BulkReport(flags.file === undefined ? 'message' : 'line')
-    await report.follow(publishAll(sink, entries, { onBatch: report.onBatch }))
+    // With --follow, the timeout and a signal end the reading, which is no failure.
+    const limits = flags.follow ? {} : { timeout: flags.timeout, signal: stopSignal() }
+    await report.follow(publishAll(sink, entries, { ...limits, onBatch: report.onBatch }))
     if (flags.json) this.logJson({ published: report.published })
     else say(`Published ${counted(report.published, 'message')}`)
   }

@@ -26,35 +26,46 @@ export interface Sink<M = PlainMessage> {
 export interface BulkOptions {
   /** How long the broker may take to confirm a batch. */
   timeout?: number | undefined
-  /** Hears of each confirmed batch in order, so its totals are right even when the publish then fails. */
+  /** Sends no more, and waits for what has been sent. */
+  signal?: AbortSignal | undefined
+  /** Hears of each batch in order, up to the first that fails, so its totals are a place to go on from. */
   onBatch(published: number, rejections: Rejection[]): void
 }
 
-/** Sends every entry in order. A rejected entry does not stop the rest; a lost connection does. */
+/**
+ * Sends every entry in order. A rejected entry does not stop the rest; a lost connection does.
+ * Resolves to false when `signal` ended it first.
+ */
 export function publishAll<M extends PlainMessage>(
   sink: Sink<M>,
   batches: AsyncIterable<Entry<M>[]>,
-  { timeout = DEFAULT_TIMEOUT, onBatch }: BulkOptions,
-): Promise<void> {
+  { timeout = DEFAULT_TIMEOUT, signal, onBatch }: BulkOptions,
+): Promise<boolean> {
   const inFlight: Promise<void>[] = []
-  let failed = false
+  let reported = Promise.resolve()
+  let isOver = false
   return new Promise((resolve, reject) => {
-    // A batch may fail while the loop waits for input that never comes.
-    const fail = (error: unknown): void => {
-      failed = true
-      reject(error)
+    const end = (outcome: () => void): void => {
+      isOver = true
+      signal?.removeEventListener('abort', stop)
+      reported.then(outcome, reject)
     }
+    // A signal may come, and a batch may fail, while the loop waits for input that never comes.
+    const stop = (): void => end(() => resolve(false))
+    const fail = (error: unknown): void => end(() => reject(error))
     const sendAll = async (): Promise<void> => {
       for await (const batch of batches) {
-        if (failed) return
-        const outcome = Promise.all([sendBatch(sink, batch, timeout), inFlight.at(-1)])
-        inFlight.push(outcome.then(([result]) => onBatch(...result)).catch(fail))
+        if (isOver) return
+        const sending = sendBatch(sink, batch, timeout)
+        reported = reported.then(async () => onBatch(...(await sending)))
+        sending.catch(fail)
+        inFlight.push(reported.catch(fail))
         if (inFlight.length >= BATCHES_IN_FLIGHT) await inFlight.shift()
       }
     }
-    sendAll()
-      .finally(() => inFlight.at(-1))
-      .then(resolve, reject)
+    if (signal?.aborted) return stop()
+    signal?.addEventListener('abort', stop)
+    sendAll().then(() => end(() => resolve(true)), fail)
   })
 }
 

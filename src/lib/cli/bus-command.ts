@@ -12,6 +12,8 @@ import { say, warn } from './output/stderr.js'
 export interface ConnectMode {
   /** Reconnect after a lost connection. Other commands fail fast. */
   longRunning?: boolean
+  /** How long to wait for the broker. Default: `--timeout`, unless it is long-running and that may mean its end. */
+  timeout?: number | undefined
   /** At the default address, host the hub whenever none answers. */
   hostsHub?: boolean
   /** Leave the broker as it is, whatever the config declares. */
@@ -28,11 +30,13 @@ export abstract class BusCommand extends HiveCommand {
   protected async connect(flags: ConnectionFlags, mode: ConnectMode = {}): Promise<Connection> {
     const { connector, config, warnings, source } = await resolveConnector(choiceOf(flags))
     for (const warning of warnings) warn(warning)
-    const oneShot = {
-      maxReconnects: flags['max-reconnects'] ?? 0,
-      connectTimeout: connector.connectTimeout ?? flags.timeout,
+    const { longRunning, timeout = longRunning ? undefined : flags.timeout } = mode
+    const chosen = {
+      ...connector,
+      connectTimeout: connector.connectTimeout ?? timeout,
+      callTimeout: timeout,
+      ...(!longRunning && { maxReconnects: flags['max-reconnects'] ?? 0 }),
     }
-    const chosen = { ...connector, ...(!mode.longRunning && oneShot) }
     const open = (): Promise<Connection> =>
       mode.createsNothing ? this.#open({ ...chosen, autoCreate: false }) : this.#open(chosen, config)
     const connection = await (mode.hostsHub && source === 'default'
@@ -44,8 +48,9 @@ export abstract class BusCommand extends HiveCommand {
 
   /** A second connection with the first one's message path, and none of its credentials. */
   protected connectElsewhere({ connector }: Connection, url: string): Promise<Connection> {
-    const { dialect, dialectOptions, secrets, tenant, maxReconnects } = connector
-    return this.#open({ url, dialect, dialectOptions, secrets, tenant, maxReconnects })
+    const { dialect, dialectOptions, secrets, tenant, maxReconnects, connectTimeout, callTimeout } = connector
+    const patience = { maxReconnects, connectTimeout, callTimeout }
+    return this.#open({ url, dialect, dialectOptions, secrets, tenant, ...patience })
   }
 
   async #withStandby(connector: Connector, open: () => Promise<Connection>): Promise<Connection> {

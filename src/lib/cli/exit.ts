@@ -4,6 +4,7 @@ import { type ErrorCode, HiveError } from '../errors.js'
 import { redactUrls } from '../transport/address.js'
 import { sayError } from './output/stderr.js'
 import { OutputClosed } from './output/stdout.js'
+import { Stopped, stopExitCode } from './stop.js'
 
 export const EXIT = { done: 0, unmet: 1, usage: 2, connection: 3, refused: 4, bug: 70 } as const
 
@@ -34,6 +35,7 @@ export function exitCodeOf(code: ErrorCode): number {
 /** Explains an error on stderr, and returns the exit code for it. */
 export function reportError(error: unknown, argv: readonly string[]): number {
   if (error instanceof OutputClosed) return EXIT.done
+  if (error instanceof Stopped) return stopExitCode() ?? EXIT.unmet
   if (error instanceof Errors.ExitError) return error.oclif.exit ?? EXIT.done
   if (error instanceof HiveError) {
     sayError(redactUrls(tidied(error.message)), error.hint && redactUrls(error.hint))

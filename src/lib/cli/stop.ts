@@ -4,6 +4,9 @@ import { constants } from 'node:os'
 let controller: AbortController | undefined
 let exitCode: number | undefined
 
+/** Thrown when a signal left work undone. The command ends quietly, with the signal's exit code. */
+export class Stopped extends Error {}
+
 /**
  * Aborts on the first SIGINT, SIGTERM or SIGHUP, so that a command can finish in order; a second ends the
  * process. Until a command asks for this, signals keep their usual effect.

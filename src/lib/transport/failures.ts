@@ -1,5 +1,6 @@
 // Failures that every transport shares, so that they read the same on every broker.
 import { HiveError, hasCode, messageOf, systemCode } from '../errors.js'
+import { within } from '../timing.js'
 import { formatCount } from '../units/count.js'
 import { formatDuration } from '../units/duration.js'
 
@@ -70,6 +71,14 @@ export function connectionLost(label: string, reason?: string): HiveError {
   return new HiveError('disconnected', `lost the connection to ${label}${reason ? `: ${reason}` : ''}`, {
     hint: 'Check the broker, then try again. What it had not confirmed may or may not have arrived.',
   })
+}
+
+/** Settles as `call` does, or fails with `timeout` when there is a limit and it passes. */
+export function answeredWithin<T>(timeout: number | undefined, label: string, call: Promise<T>): Promise<T> {
+  if (timeout === undefined) return call
+  const hint = 'Check the broker, or raise --timeout. What it had not confirmed may or may not have arrived.'
+  const message = (): string => `${label} did not answer in ${formatDuration(timeout)}`
+  return within(timeout, call, () => new HiveError('timeout', message(), { hint }))
 }
 
 export function connectionClosed(label: string): HiveError {

@@ -85,6 +85,8 @@ export interface TransportOptions {
   /** The name under which the broker lists this connection. */
   name?: string | undefined
   connectTimeout?: number | undefined
+  /** How long NATS or Redis may take to answer a call. Default: 10s for JetStream, and otherwise while the link lives. */
+  callTimeout?: number | undefined
   reconnectWait?: number | undefined
   /** Attempts after each lost connection: 0 for none, -1 for no limit. */
   maxReconnects?: number | undefined

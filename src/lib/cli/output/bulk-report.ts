@@ -1,6 +1,7 @@
 import type { Rejection } from '../../bus/bulk.js'
 import { HiveError } from '../../errors.js'
 import { counted, formatCount } from '../../units/count.js'
+import { Stopped, stopSignal } from '../stop.js'
 import { Progress } from './progress.js'
 import { say } from './stderr.js'
 
@@ -36,19 +37,31 @@ export class BulkReport {
   }
 
   /** Waits for the publish. Unless all of it was taken, throws an error that says how much was. */
-  async follow(publishing: Promise<void>): Promise<void> {
+  async follow(publishing: Promise<boolean>): Promise<void> {
+    stopSignal().addEventListener('abort', () => {
+      this.#progress.clear()
+      say('Stopping once the broker has answered. A second signal ends it at once.')
+    })
+    process.once('exit', this.#tellConfirmed)
     try {
-      await publishing.finally(() => this.#progress.clear())
+      if (!(await publishing.finally(() => this.#progress.clear()))) throw new Stopped()
     } catch (error) {
       this.#tellRun()
-      if (this.published > 0) say(`The broker had confirmed ${counted(this.published, 'message')}`)
+      if (this.published > 0 || error instanceof Stopped) this.#tellConfirmed()
       throw error
+    } finally {
+      process.off('exit', this.#tellConfirmed)
     }
     if (!this.#first) return
     if (this.#unit === 'message' && this.published + this.rejected === 1) throw this.#first
     this.#tellRun()
     const summary = `${counted(this.rejected, this.#unit)} rejected, ${formatCount(this.published)} delivered`
     throw new HiveError(this.#first.code, summary, { hint: this.#first.hint })
+  }
+
+  readonly #tellConfirmed = (): void => {
+    this.#progress.clear()
+    say(`The broker had confirmed ${counted(this.published, 'message')}`)
   }
 
   #tellRun(): void {

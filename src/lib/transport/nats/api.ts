@@ -5,16 +5,20 @@ import { formatDuration } from '../../units/duration.js'
 import { connectionLost } from '../failures.js'
 import type { NatsLink } from './link.js'
 
-/** How long the server may take to answer. */
-export const API_TIMEOUT = 10_000
-
-/** The same for a server that has no JetStream itself, though one behind it may. */
+const DEFAULT_TIMEOUT = 10_000
+/** For a server that has no JetStream itself, though one behind it may. */
 const DOUBTFUL_TIMEOUT = 3000
 
 const LOCAL_API = '$JS.API'
 const NOT_ENABLED = [10039, 10076]
+/** A cluster without a leader, a stream or consumer that is offline, a copy of the id in flight, a full queue. */
+const PASSING = [10004, 10008, 10009, 10118, 10119, 10158, 10167]
+const TRY_AGAIN = {
+  code: 'disconnected',
+  hint: 'A server may be stopping or overloaded, or a cluster choosing a leader. Try again.',
+} as const
 const MEANINGS: Record<number, { code: ErrorCode; hint: string }> = {
-  10008: { code: 'disconnected', hint: 'The cluster has no leader at the moment. Try again.' },
+  ...Object.fromEntries(PASSING.map((code) => [code, TRY_AGAIN])),
   10014: { code: 'not_found', hint: 'Check the name, or create it with `hivectl provision apply`.' },
   10037: { code: 'not_found', hint: 'It was removed, or never stored.' },
   10054: { code: 'too_large', hint: "Send less, or raise the stream's max_msg_size." },
@@ -44,12 +48,15 @@ export function hasApiCode(error: unknown, ...codes: number[]): error is JetStre
 /** JetStream's API in the link's domain. Every failure is a HiveError, and none waits for a timeout needlessly. */
 export class JetStreamApi {
   readonly link: NatsLink
+  /** How long the server may take to answer. */
+  readonly timeout: number
   /** Once JetStream has answered, its absence is taken for a restart and not for a setting. */
   hasAnswered = false
   readonly #prefix: string
 
   constructor(link: NatsLink) {
     this.link = link
+    this.timeout = link.settings.callTimeout ?? DEFAULT_TIMEOUT
     this.#prefix = link.settings.jsDomain ? `$JS.${link.settings.jsDomain}.API` : LOCAL_API
   }
 
@@ -91,7 +98,7 @@ export class JetStreamApi {
 
   /** A request to any subject that JetStream answers, such as that of an acknowledgement. */
   request(subject: string, payload: string): Promise<Msg> {
-    const timeout = this.#seemsOff() ? DOUBTFUL_TIMEOUT : API_TIMEOUT
+    const timeout = Math.min(this.timeout, this.#seemsOff() ? DOUBTFUL_TIMEOUT : Infinity)
     return this.attempt(subject, () => this.link.client.request(subject, payload, { timeout }))
   }
 
@@ -121,7 +128,7 @@ export class JetStreamApi {
 
   unavailable(): HiveError {
     return new HiveError('disconnected', `JetStream on ${this.link.label} is not available at the moment`, {
-      hint: 'A server may be stopping, or a cluster choosing a leader. Try again.',
+      hint: TRY_AGAIN.hint,
     })
   }
 
@@ -138,9 +145,13 @@ export class JetStreamApi {
     if (cause instanceof NoRespondersError) return this.#off()
     if (!(cause instanceof TimeoutError)) return connectionLost(link.label)
     if (this.#seemsOff()) return this.#off()
-    return new HiveError('timeout', `JetStream did not answer ${subject} in ${formatDuration(API_TIMEOUT)}`, {
-      hint: "Check the server's load and, in a cluster, that most servers are up.",
-    })
+    return new HiveError(
+      'timeout',
+      `JetStream did not answer ${subject} in ${formatDuration(this.timeout)}`,
+      {
+        hint: "Check the server's load and, in a cluster, that most servers are up. Or raise --timeout.",
+      },
+    )
   }
 
   #off(): HiveError {

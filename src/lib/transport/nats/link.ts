@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises'
 import { type NatsConnection, PermissionViolationError, type Status } from '@nats-io/transport-node'
 import type { HiveError } from '../../errors.js'
-import { connectionClosed, connectionLost, denied, loginRefused } from '../failures.js'
+import { answeredWithin, connectionClosed, connectionLost, denied, loginRefused } from '../failures.js'
 import { DEFAULT_INBOX_PREFIX } from '../inbox.js'
 import type { TransportSettings } from '../transport.js'
 import { isLoginFailure } from './dial.js'
@@ -41,15 +41,8 @@ export class NatsLink {
   }
 
   /** Resolves once the server has handled all that was sent, and watchers have heard what it denied. */
-  async confirm(): Promise<void> {
-    this.checkUp()
-    let unwatch = (): void => {}
-    await new Promise<void>((resolve, reject) => {
-      unwatch = this.watch({ lost: reject })
-      this.client.flush().then(resolve, () => reject(connectionLost(this.label)))
-    }).finally(() => unwatch())
-    // A denial precedes the PONG on the wire, but takes more microtasks to arrive.
-    await setImmediate()
+  confirm(timeout = this.settings.callTimeout): Promise<void> {
+    return answeredWithin(timeout, this.label, this.#roundTrip())
   }
 
   explain({ operation, subject }: PermissionViolationError): HiveError {
@@ -64,6 +57,17 @@ export class NatsLink {
     this.#closing = true
     this.#lose(connectionClosed(this.label), false)
     await this.client.close()
+  }
+
+  async #roundTrip(): Promise<void> {
+    this.checkUp()
+    let unwatch = (): void => {}
+    await new Promise<void>((resolve, reject) => {
+      unwatch = this.watch({ lost: reject })
+      this.client.flush().then(resolve, () => reject(connectionLost(this.label)))
+    }).finally(() => unwatch())
+    // A denial precedes the PONG on the wire, but takes more microtasks to arrive.
+    await setImmediate()
   }
 
   async #follow(): Promise<void> {
@@ -92,9 +96,11 @@ export class NatsLink {
   }
 
   #restored(): void {
+    // The client tells of one return again for each handshake that failed after the greeting.
+    if (!this.#down) return
     this.#down = undefined
     // A failure here is another drop, which is reported as one.
-    this.confirm().then(
+    this.#roundTrip().then(
       () => this.settings.notify({ type: 'reconnected' }),
       () => {},
     )

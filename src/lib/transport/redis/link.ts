@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events'
 import type { Redis } from 'ioredis'
 import { HiveError, hasCode } from '../../errors.js'
 import { sleep } from '../../timing.js'
-import { connectionClosed, connectionLost } from '../failures.js'
+import { answeredWithin, connectionClosed, connectionLost } from '../failures.js'
 import type { TransportSettings } from '../transport.js'
 import { dial } from './dial.js'
 import { watchHeartbeat } from './heartbeat.js'
@@ -82,11 +82,13 @@ export class RedisLink {
     this.#end(connectionClosed(this.label))
   }
 
-  async #run<T>({ client }: Slot, action: string, send: (client: Redis) => Promise<T>): Promise<T> {
+  async #run<T>(slot: Slot, action: string, send: (client: Redis) => Promise<T>): Promise<T> {
+    const { client, blocksFor = 0 } = slot
+    const { callTimeout } = this.settings
     this.checkUp()
     if (!client) throw connectionClosed(this.label)
     try {
-      return await send(client)
+      return await answeredWithin(callTimeout && callTimeout + blocksFor, this.label, send(client))
     } catch (error) {
       if (isRefusal(error)) throw explainRefusal(this.label, action, error)
       if (error instanceof HiveError || client.stream.writable) throw error

@@ -1,7 +1,10 @@
 import { expect, test } from 'vitest'
+import { isTransient } from '../../../../src/lib/transport/failures.js'
 import { startNats } from '../../../support/brokers.js'
 import { collect, message } from '../../../support/connections.js'
+import { addStream } from '../../../support/jetstream.js'
 import { startProxy } from '../../../support/proxy.js'
+import { until } from '../../../support/until.js'
 import { clientOf, numbered, texts } from '../../store/fixture.js'
 import { startJobs } from './support.js'
 
@@ -70,6 +73,19 @@ test('a link that drops before the acknowledgement leaves the fate unknown', asy
   const putting = put('jobs.a', 'b')
   proxy.reset()
   await expect(putting).rejects.toMatchObject({ code: 'disconnected' })
+})
+
+test('an acknowledgement that never comes fails its call, though later ones do come', async () => {
+  const { broker } = await startJobs()
+  await addStream(broker.url, 'MUTE', ['mute'], { no_ack: true })
+  const { put } = await clientOf(broker, { callTimeout: 1000 })
+  let failure
+  put('mute', 'a').catch((error) => (failure = error))
+  await until(async () => {
+    await put('jobs.a', 'b').catch(() => {})
+    return failure
+  })
+  expect(isTransient(failure)).toBe(true)
 })
 
 test('other clients find the delay and the reply address in headers', async () => {

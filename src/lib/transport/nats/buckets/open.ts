@@ -3,7 +3,7 @@ import { Kvm, type KvOptions } from '@nats-io/kv'
 import { HiveError } from '../../../errors.js'
 import { type BucketInfo, type Buckets, noBucket } from '../../buckets.js'
 import type { BucketSettings } from '../../topology.js'
-import { API_TIMEOUT, JetStreamApi } from '../api.js'
+import { JetStreamApi } from '../api.js'
 import type { NatsLink } from '../link.js'
 import { NANOS_PER_MILLI } from '../store/layout.js'
 import { NatsBucket } from './bucket.js'
@@ -13,7 +13,7 @@ import { BUCKET_STREAM_PREFIX, bucketStream } from './layout.js'
 export function openBuckets(link: NatsLink): Buckets {
   const api = new JetStreamApi(link)
   // The library's check of the API would need a permission that nothing else does.
-  const options = { domain: link.settings.jsDomain, timeout: API_TIMEOUT, checkAPI: false }
+  const options = { domain: link.settings.jsDomain, timeout: api.timeout, checkAPI: false }
   const manager = new Kvm(jetstream(link.client, options))
   return {
     async list() {

@@ -3,7 +3,7 @@ import { HiveError, hasCode } from '../../../errors.js'
 import type { WireMessage } from '../../../message/message.js'
 import { connectionLost, denied } from '../../failures.js'
 import type { Receipt } from '../../store.js'
-import { API_TIMEOUT, type JetStreamApi, JetStreamError, parseAnswer } from '../api.js'
+import { type JetStreamApi, JetStreamError, parseAnswer } from '../api.js'
 import { statusOf } from '../headers.js'
 import { Sender } from '../messages.js'
 import { headersToStore } from './stored.js'
@@ -48,7 +48,6 @@ export class Appender {
   #watchdog: NodeJS.Timeout | undefined
   #nextToken = 0
   #bytes = 0
-  #silentFor = 0
 
   constructor(api: JetStreamApi) {
     const { link } = api
@@ -154,7 +153,6 @@ export class Appender {
     const { call, index, message } = flight
     this.#flights.delete(token)
     this.#bytes -= message.payload.length
-    this.#silentFor = 0
     call.outcomes[index] = outcome
     if (++call.settled === call.messages.length) call.resolve(call.outcomes)
   }
@@ -174,13 +172,16 @@ export class Appender {
     topics.add(topic)
   }
 
+  /** Times the oldest flight alone: a stream answers in order, and later answers must not hide one that was lost. */
   #startWatchdog(): NodeJS.Timeout {
     let overdueBelow = 0
+    let watched = { token: -1, waited: 0 }
     return setInterval(() => {
       this.#inquiries.clear()
-      if (this.#flights.size === 0) return this.#stopWatchdog()
-      this.#silentFor += PATIENCE
-      if (this.#silentFor > API_TIMEOUT) return this.#failAll(unacknowledged())
+      const [oldest] = this.#flights.keys()
+      if (oldest === undefined) return this.#stopWatchdog()
+      watched = { token: oldest, waited: oldest === watched.token ? watched.waited + PATIENCE : 0 }
+      if (watched.waited >= this.#api.timeout) return this.#failAll(unacknowledged())
       for (const [token, { message }] of this.#flights) {
         if (token < overdueBelow) this.#inquire(token, message.topic, false)
       }
@@ -191,7 +192,6 @@ export class Appender {
   #stopWatchdog(): void {
     clearInterval(this.#watchdog)
     this.#watchdog = undefined
-    this.#silentFor = 0
   }
 
   /**

@@ -1,8 +1,7 @@
-import { within } from '../../../timing.js'
 import { Wakeup } from '../../../wakeup.js'
 import { isTransient } from '../../failures.js'
 import type { Delivery, Group, GroupOptions, HandledIds } from '../../store.js'
-import { API_TIMEOUT, type JetStreamApi } from '../api.js'
+import type { JetStreamApi } from '../api.js'
 import type { Appender } from './append.js'
 import type { Binding } from './bind.js'
 import { Copies } from './copies.js'
@@ -161,7 +160,7 @@ export class JetStreamGroup implements Group {
       await this.#wakeup.wait(deadline - performance.now())
     }
     for (const lane of this.#lanes) lane.stop()
-    await within(API_TIMEOUT, api.link.confirm(), () => api.unavailable()).catch(() => {})
+    await api.link.confirm(api.timeout).catch(() => {})
     await Promise.all(this.#tasks)
     await Promise.all(this.#held.splice(0).map(({ delivery }) => delivery.release()))
     await Promise.all(this.#lanes.map((lane) => lane.leave()))

@@ -85,7 +85,7 @@ export class Puller {
     })
     this.#owed = batch
     this.#isCrowded = false
-    this.#cancelTimer = after(wait + GRACE, () => this.#investigate())
+    this.#cancelTimer = after(wait + Math.min(GRACE, this.#api.timeout), () => this.#investigate())
   }
 
   /** What the server has already sent still reaches the sink, until the link next confirms. */

@@ -5,7 +5,7 @@ import type { TopicPattern } from '../../../message/topic.js'
 import { sleep } from '../../../timing.js'
 import { isTransient } from '../../failures.js'
 import type { ReadRange, StoredMessage, StoredReader } from '../../store.js'
-import { API_TIMEOUT, type JetStreamApi } from '../api.js'
+import type { JetStreamApi } from '../api.js'
 import { subjectFor } from '../messages.js'
 import { byArrival, byTime } from './merge.js'
 import { createScanner, type Scan, scan } from './scan.js'
@@ -96,7 +96,7 @@ export async function* readSpan(api: JetStreamApi, reading: Reading): AsyncGener
     } catch (error) {
       if (signal.aborted) return
       failingSince ??= Date.now()
-      const isPatient = reading.follow || Date.now() - failingSince < API_TIMEOUT
+      const isPatient = reading.follow || Date.now() - failingSince < api.timeout
       if (!isTransient(error) || !isPatient || api.link.client.isClosed()) throw error
       await sleep(RETRY_PAUSE, signal)
     }

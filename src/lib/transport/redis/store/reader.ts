@@ -1,6 +1,6 @@
-import { hasCode } from '../../../errors.js'
 import type { TopicPattern } from '../../../message/topic.js'
 import { unlessAborted } from '../../../timing.js'
+import { isTransient } from '../../failures.js'
 import type { ReadRange, StoredMessage, StoredReader } from '../../store.js'
 import type { RedisLink } from '../link.js'
 import { toMessage } from './entry.js'
@@ -38,7 +38,7 @@ export async function openReader(
         for await (const entries of tail.read(limit)) yield entries.map(toMessage)
         if (!follow || isOver()) return
       } catch (error) {
-        if (!follow || !hasCode(error, 'disconnected')) throw error
+        if (!follow || !isTransient(error)) throw error
         await link.recovered(signal)
       }
     }
