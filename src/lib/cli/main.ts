@@ -1,6 +1,8 @@
+import { setImmediate } from 'node:timers/promises'
 import { run, settings } from '@oclif/core'
 import { sleep } from '../timing.js'
 import { reportError } from './exit.js'
+import { watchStdout } from './output/stdout.js'
 import { wasStopped } from './stop.js'
 
 /** How long a stopped command waits for a reader of its output. */
@@ -10,8 +12,8 @@ const LAST_OUTPUT_WAIT = 500
 export async function main(argv: string[], root: string): Promise<never> {
   // The commands are bundled, so oclif need not look for TypeScript sources.
   settings.enableAutoTranspile = false
-  // A failed write also reaches its own callback, which knows what to do.
-  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {})
+  const outputFailure = watchStdout()
+  process.stderr.on('error', () => {})
   process.on('uncaughtException', (error) => process.exit(reportError(error, argv)))
   try {
     await run(argv, root)
@@ -21,7 +23,11 @@ export async function main(argv: string[], root: string): Promise<never> {
   }
   const flushed = Promise.all([process.stdout, process.stderr].map(flush))
   await (wasStopped() ? Promise.race([flushed, sleep(LAST_OUTPUT_WAIT)]) : flushed)
-  // Stdin, or a socket that a client library abandoned, would keep the process alive.
+  // A failed write is announced a tick later.
+  await setImmediate()
+  const failure = outputFailure()
+  if (failure && !process.exitCode) process.exitCode = reportError(failure, argv)
+  // An open stdin would keep the process alive.
   process.exit()
 }
 

@@ -4,7 +4,7 @@ import { commandHandler } from '../worker/command-handler.js'
 import type { WorkOptions } from '../worker/options.js'
 import type { Counts, Outcome } from '../worker/outcome.js'
 import { startWorker, type Worker } from '../worker/worker.js'
-import { writeOut } from './output/stdout.js'
+import { OutputClosed, writeOut } from './output/stdout.js'
 
 /** What `work` runs: a command, or a module's handlers. */
 export interface Duty {
@@ -24,7 +24,11 @@ export function commandDuty(connection: Connection, command: CommandLine, option
     places: [options],
     drains: options.drain === true,
     async start(observe) {
-      const handler = commandHandler(command, (chunk) => writeOut(chunk).catch((error) => worker.stop(error)))
+      const handler = commandHandler(command, (chunk) =>
+        writeOut(chunk).catch((error) =>
+          error instanceof OutputClosed ? worker.stop(error) : Promise.reject(error),
+        ),
+      )
       const worker: Worker = await startWorker(connection, handler, options, (outcome) =>
         observe(outcome, worker.isStored),
       )

@@ -9,7 +9,10 @@ const FILE_PROBLEMS: Record<string, string> = {
   EACCES: 'permission denied',
   EISDIR: 'it is a folder',
   ENOSPC: 'the disk is full',
+  EDQUOT: 'the disk quota is used up',
+  EFBIG: 'the file has reached the largest size allowed',
 }
+const OUT_OF_SPACE = ['ENOSPC', 'EDQUOT', 'EFBIG']
 
 /** A file's text with LF line ends. `what` names it in errors: `config file`. */
 export async function readTextFile(path: string, what: string): Promise<string> {
@@ -50,6 +53,8 @@ export function fileFailure(action: 'read' | 'write', what: string, cause: unkno
   const code = systemCode(cause) ?? ''
   return new HiveError('input', `cannot ${action} ${what}: ${FILE_PROBLEMS[code] ?? messageOf(cause)}`, {
     cause,
-    hint: code === 'ENOSPC' ? 'Free some space, or write elsewhere.' : 'Check the path and its permissions.',
+    hint: OUT_OF_SPACE.includes(code)
+      ? 'Free some space, or write elsewhere.'
+      : 'Check the path and its permissions.',
   })
 }

@@ -1,3 +1,4 @@
+import { fstatSync, writeFileSync } from 'node:fs'
 import { systemCode } from '../../errors.js'
 import { fileFailure } from '../../input/text.js'
 
@@ -11,10 +12,37 @@ export function writeOut(data: string | Uint8Array, signal?: AbortSignal): Promi
     signal?.addEventListener('abort', giveUp)
     process.stdout.write(data, (error) => {
       signal?.removeEventListener('abort', giveUp)
-      if (!error) return resolve()
-      const isClosed = ['EPIPE', 'ECONNRESET', 'ERR_STREAM_DESTROYED'].includes(systemCode(error) ?? '')
-      reject(isClosed ? new OutputClosed() : fileFailure('write', 'to stdout', error))
+      if (error) reject(explain(error))
+      else resolve()
     })
     if (signal?.aborted) giveUp()
   })
+}
+
+/** Returns the way to learn of the first write that failed, also of one that nobody waited for. */
+export function watchStdout(): () => Error | undefined {
+  const { stdout } = process
+  let failure: Error | undefined
+  // oclif's own listener throws, which would pass a full disk off as a bug.
+  stdout.removeAllListeners('error').on('error', (error: Error) => {
+    failure ??= explain(error)
+  })
+  if (fstatSync(stdout.fd).isFile()) stdout._write = writeWhole
+  return () => failure
+}
+
+/** Node takes a write to a file for done when a full disk took only a part of it. */
+function writeWhole(chunk: Buffer, _encoding: string, done: (error?: Error) => void): void {
+  let failure: Error | undefined
+  try {
+    writeFileSync(process.stdout.fd, chunk)
+  } catch (error) {
+    failure = error as Error
+  }
+  done(failure)
+}
+
+function explain(error: Error): Error {
+  const isClosed = ['EPIPE', 'ECONNRESET', 'ERR_STREAM_DESTROYED'].includes(systemCode(error) ?? '')
+  return isClosed ? new OutputClosed() : fileFailure('write', 'to stdout', error)
 }
