@@ -58,7 +58,10 @@ export function defineEvent<Input = unknown, Data = Input, ReplyInput = unknown,
       | { serializer?: undefined }
     ),
 ): EventDeclaration<Input, Data, ReplyInput, Reply>
-export function defineEvent<Data, ReplyInput = Data, Reply = ReplyInput>(
+export function defineEvent<Data>(
+  definition: Definition<Data, Data, Data, Data> & { serializer: Serializer<Data>; reply?: undefined },
+): EventDeclaration<Data, Data, Data, Data>
+export function defineEvent<Data, ReplyInput = unknown, Reply = ReplyInput>(
   definition: Definition<Data, Data, ReplyInput, Reply> & { serializer: Serializer<Data> },
 ): EventDeclaration<Data, Data, ReplyInput, Reply>
 export function defineEvent(
