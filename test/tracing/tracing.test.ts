@@ -2,11 +2,12 @@ import { context, SpanKind, SpanStatusCode, trace } from '@opentelemetry/api'
 import { AsyncLocalStorageContextManager } from '@opentelemetry/context-async-hooks'
 import { BasicTracerProvider, InMemorySpanExporter, SimpleSpanProcessor } from '@opentelemetry/sdk-trace-base'
 import { expect, test } from 'vitest'
-import { currentContext, withContext } from '../../src/lib/index.js'
+import { currentContext, defineEvent, defineHandler, withContext } from '../../src/lib/index.js'
 import { busTo, first } from '../sdk/support.js'
 import { startRedis } from '../support/brokers.js'
 import { onEnd } from '../support/cleanup.js'
 import { redisClient } from '../support/redis.js'
+import { STORES } from '../support/stores.js'
 import { until } from '../support/until.js'
 
 const TRACE_ID = 'a'.repeat(32)
@@ -92,6 +93,44 @@ test.each([true, false])(
     })
   },
 )
+
+test.each(Object.keys(STORES))('one trace runs through two services and a retry on %s', async (store) => {
+  const spans = recordSpans()
+  const { url } = await STORES[store](['shop.>'])
+  const [ordered, invoiced] = ['shop.ordered', 'shop.invoiced'].map((name) => defineEvent({ name }))
+  const [shop, billing, mailer] = [await busTo(url), await busTo(url), await busTo(url)]
+  const tracer = trace.getTracer('test')
+  const invoice = defineHandler(ordered, { backoff: 1 }, async ({ attempt, data }) => {
+    if (attempt === 1) throw new RangeError('the ledger is busy')
+    await billing.publish(invoiced, data)
+  })
+  const mail = defineHandler(invoiced, {}, () => tracer.startSpan('mail').end())
+  await billing.work({ group: 'billing', handlers: [invoice] })
+  await mailer.work({ group: 'mailer', handlers: [mail] })
+  await tracer.startActiveSpan('checkout', (span) =>
+    shop.publish(ordered, { id: 7 }).finally(() => span.end()),
+  )
+
+  const found = await spans(7)
+  const handled = 'checkout > publish shop.ordered > process shop.ordered'
+  expect(lineages(found)).toEqual([
+    'checkout',
+    'checkout > publish shop.ordered',
+    handled,
+    handled,
+    `${handled} > publish shop.invoiced`,
+    `${handled} > publish shop.invoiced > process shop.invoiced`,
+    `${handled} > publish shop.invoiced > process shop.invoiced > mail`,
+  ])
+  expect(new Set(found.map((span) => span.spanContext().traceId)).size).toBe(1)
+  expect(found.filter(({ name }) => name === 'process shop.ordered')).toMatchObject([
+    {
+      status: { code: SpanStatusCode.ERROR },
+      attributes: { 'hivectl.attempt': 1, 'error.type': 'RangeError' },
+    },
+    { status: { code: SpanStatusCode.UNSET }, attributes: { 'hivectl.attempt': 2 } },
+  ])
+})
 
 test('a failed call marks its span', async () => {
   const spans = recordSpans()
