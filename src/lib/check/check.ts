@@ -52,7 +52,7 @@ export async function check(
   }
 }
 
-/** Validates the config file, and touches no network. */
+/** Validates the config file and its schemas, and touches no network. */
 export async function checkOffline(
   choice: ConnectorChoice,
   env: NodeJS.ProcessEnv = process.env,
@@ -64,6 +64,8 @@ export async function checkOffline(
     })
   }
   if (choice.connector !== undefined) chooseConnector(config, choice, undefined)
+  if (config.value.events || config.value.schemas)
+    await (await import('../schema/local.js')).checkLocal(config)
   return { ok: true, config: config.path, connectors: [] }
 }
 

@@ -1,6 +1,8 @@
 import type { Config } from '../config/load.js'
 import type { JsonObject } from '../objects.js'
+import { schemaSettings } from './apply.js'
 import { bundle, readSchemaFile } from './bundle.js'
+import { Catalog } from './catalog.js'
 import { readDump } from './dump.js'
 import { type SchemaRecord, toRecord } from './record.js'
 import type { SchemaSource } from './source.js'
@@ -14,6 +16,11 @@ export async function localSources(
   if (config?.value.events) sources.push({ origin: config.path, records: await declaredIn(config) })
   if (dump !== undefined) sources.push({ origin: dump, records: await readDump(dump) })
   return sources
+}
+
+/** Throws unless every schema that the config names can be used. */
+export async function checkLocal(config: Config): Promise<void> {
+  new Catalog(await localSources(config, schemaSettings(config).dump), '.', () => {})
 }
 
 async function declaredIn(config: Config): Promise<SchemaRecord[]> {

@@ -6,7 +6,7 @@ type HeadersInput = Readonly<Record<string, string | readonly string[]>>
 
 /** A connection to a broker. A topic given as text is live and untyped; a declaration brings its own rules. */
 export interface Bus extends AsyncDisposable {
-  /** Resolves once the broker has taken the message, with a receipt if it is stored. */
+  /** Resolves once the broker has taken the message, with a receipt if it is stored. Leave `data` unchanged until then. */
   publish<Input = unknown>(
     target: Target<Input, unknown>,
     data: NoInfer<Input>,
@@ -42,7 +42,7 @@ export interface Bus extends AsyncDisposable {
     options?: ProvisionOptions,
   ): Promise<void>
 
-  /** Finishes what is being handled or sent, and ends every subscription. Safe to repeat. */
+  /** Finishes what is being handled or sent, and ends every subscription. Safe to repeat. A handler must not await it. */
   close(): Promise<void>
 }
 

@@ -106,3 +106,10 @@ test('work dead-letters an invalid message without running it, and tells its req
     { data: { id: 'x' }, dead_letter: { error: expect.stringContaining('data.id') } },
   ])
 })
+
+test('check --offline finds a schema that cannot be used', async () => {
+  const cwd = project()
+  writeFileSync(join(cwd, 'parts/id.json'), '{"type":"whole"}')
+  const { code, stderr } = await hivectl(['check', '--offline'], { cwd })
+  expect([code, stderr]).toEqual([2, expect.stringContaining('the JSON Schema in orders.created')])
+})
