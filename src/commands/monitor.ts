@@ -57,13 +57,14 @@ export default class MonitorCommand extends BusCommand {
     const connection = await this.connect(flags, { longRunning: true, hostsHub: true, createsNothing: true })
     const metrics = await startMetrics(connection, flags.metrics, { topics })
     const monitor = await Monitor.start(connection, { topics, storedOnly: flags.persistent, limits, metrics })
+    this.defer(() => monitor.close())
     const ended = this.#ending(connection, flags.timeout)
+    for (const { message } of monitor.traffic.problems) warn(message)
+    say(`Listening on ${topics.join(', ')} (${connection.transport.label})`)
     if (hasScreen) {
       const { showScreen } = await import('../lib/tui/show.js')
       await showScreen(monitor, { readOnly: flags['read-only'] }, ended)
     } else {
-      for (const { message } of monitor.traffic.problems) warn(message)
-      say(`Listening on ${topics.join(', ')} (${connection.transport.label})`)
       await ended
     }
     return undefined

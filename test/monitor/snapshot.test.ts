@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { openBucket } from '../../src/lib/kv/open.js'
+import { formatRecord } from '../../src/lib/message/record.js'
 import { TopicPattern } from '../../src/lib/message/topic.js'
 import { StreamBrowser } from '../../src/lib/monitor/browser.js'
 import { checkLag } from '../../src/lib/monitor/check.js'
@@ -7,6 +8,7 @@ import { readLetters, settleLetters } from '../../src/lib/monitor/dead-letters.j
 import { startNats } from '../support/brokers.js'
 import { connectionTo, message, textOf } from '../support/connections.js'
 import { addStream, apiTo } from '../support/jetstream.js'
+import { redisClient, redisUser } from '../support/redis.js'
 import { STORES } from '../support/stores.js'
 import { until } from '../support/until.js'
 import { put } from '../worker/support.js'
@@ -193,4 +195,15 @@ describe('on JetStream', () => {
     expect(breaches).toEqual(['JOBS/billing has 1 pending (limit 0)'])
     await expect(checkLag(ops, ['>'], { maxLag: HOUR })).rejects.toMatchObject({ code: 'denied' })
   })
+})
+
+test('on Redis, reading is permission enough, and an id that is no time can be shown', async () => {
+  const { url } = await STORES.redis()
+  await troubled(await connectionTo(url), { dead: ['a'], pending: ['b'] })
+  await redisClient(url).xadd('odd', '99999999999999999-0', 'a', 'b')
+  const ops = await connectionTo(await redisUser(url, 'ops', '+@read +@connection ~*'))
+  expect((await snapshotOf(ops)).groups).toMatchObject([{ pending: 1, deadLetters: 1 }])
+  const browser = new StreamBrowser(ops, 'odd')
+  await browser.readNewest()
+  expect(formatRecord(browser.messages[0])).toContain('"time":"9999-')
 })

@@ -8,6 +8,7 @@ import { snapshotOf, troubled } from '../monitor/support.js'
 import { startHub, startNats } from '../support/brokers.js'
 import { connectionTo, message } from '../support/connections.js'
 import { tempFile } from '../support/files.js'
+import { apiTo } from '../support/jetstream.js'
 import { STORES } from '../support/stores.js'
 import { inTerminal } from '../support/tmux.js'
 import { put } from '../worker/support.js'
@@ -150,22 +151,29 @@ describe.each(Object.keys(STORES))('%s', (name) => {
   })
 })
 
-test('--read-only takes the changing keys out of the footer, the help and the keyboard', async () => {
+test('--read-only takes the changing keys away everywhere, and watching leaves nothing behind', async () => {
   const { url } = await STORES.jetstream(['jobs.>'])
   const connection = await connectionTo(url)
   await troubled(connection, { dead: ['first'] })
+  await (await openBucket(connection, 'locks', {})).put('held', Buffer.from('1'))
+  const api = await apiTo(url)
+  const consumers = async () => (await api.call('INFO')).consumers
   const admin = await connection.transport.capabilities.admin()
-  const before = await admin.list()
-  const terminal = await watching(url, ['--read-only'])
+  const before = [await admin.list(), await consumers()]
+  const terminal = await watching(url, ['--read-only', '--persistent'])
   await terminal.press('4')
   await terminal.shows('read-only', 'cannot bill first', 'Enter open', without('redrive'))
   await terminal.type('ryRydyDy?')
   await terminal.shows('Save the listed', without('Redrive'), without('Delete'))
   await terminal.type('3\r')
   await terminal.shows('1 read')
+  await terminal.press('5')
+  await terminal.shows('›locks')
+  await terminal.press('Enter')
+  await terminal.shows('›held')
   await terminal.press('C-c')
   expect(await terminal.ended()).toMatchObject({ code: 0, isRestored: true })
-  expect(await admin.list()).toEqual(before)
+  expect([await admin.list(), await consumers()]).toEqual(before)
 })
 
 test('a view that permissions deny says so while the others work', async () => {

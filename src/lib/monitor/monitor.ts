@@ -1,5 +1,6 @@
 import type { Connection, Notice } from '../bus/connection.js'
 import type { ReceivedMessage } from '../message/message.js'
+import { sleep } from '../timing.js'
 import { LagHistory, type Limits, type Trouble, troublesOf } from './health.js'
 import type { Metrics } from './metrics/metrics.js'
 import { Poll } from './poll.js'
@@ -7,6 +8,9 @@ import { type GroupStatus, type Snapshot, takeSnapshot } from './snapshot.js'
 import { Tail } from './tail.js'
 import { TopicTree } from './topics.js'
 import { Traffic } from './traffic.js'
+
+/** How long ending waits for the broker. A temporary consumer that is left then expires by itself. */
+export const CLOSING_WAIT = 1000
 
 export interface MonitorOptions {
   topics: readonly string[]
@@ -24,7 +28,7 @@ export class Monitor {
   readonly traffic: Traffic
   readonly tail = new Tail()
   readonly topics: TopicTree
-  /** Absent when the transport stores nothing. */
+  /** Filled by `followGroups`. Absent when the transport stores nothing. */
   readonly snapshots: Poll<Snapshot> | undefined
   readonly lags = new LagHistory()
   link: LinkState = { state: 'connected' }
@@ -39,7 +43,6 @@ export class Monitor {
     const monitor = new Monitor(connection, options)
     connection.watch((notice) => monitor.#hear(notice))
     await monitor.traffic.start(options.storedOnly ?? false)
-    void monitor.snapshots?.run(connection.closing, () => monitor.#record())
     monitor.#sampleEachSecond()
     return monitor
   }
@@ -55,6 +58,16 @@ export class Monitor {
     })
     this.snapshots =
       connection.transport.capabilities.admin && new Poll(() => takeSnapshot(connection, patterns))
+  }
+
+  /** Takes snapshots until the connection closes. */
+  followGroups(): void {
+    void this.snapshots?.run(this.connection.closing, () => this.#record())
+  }
+
+  /** Call it before closing the connection. */
+  close(): Promise<void> {
+    return Promise.race([this.traffic.close(), sleep(CLOSING_WAIT)])
   }
 
   troublesOf(group: GroupStatus): Trouble[] {

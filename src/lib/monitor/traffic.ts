@@ -24,6 +24,8 @@ export class Traffic {
   readonly #patterns: readonly TopicPattern[]
   readonly #listener: TrafficListener
   readonly #sources: Source[] = []
+  readonly #runs: Promise<void>[] = []
+  readonly #closing = new AbortController()
 
   constructor(connection: Connection, patterns: readonly TopicPattern[], listener: TrafficListener) {
     this.#connection = connection
@@ -35,7 +37,7 @@ export class Traffic {
     return this.#sources.flatMap(({ problem }) => problem ?? [])
   }
 
-  /** Resolves once each source is confirmed or has a problem. They run until the connection closes. */
+  /** Resolves once each source is confirmed or has a problem. They run until `close`. */
   async start(storedOnly: boolean): Promise<void> {
     const connection = this.#connection
     const store = storedOnly || connection.transport.capabilities.store ? await connection.store() : undefined
@@ -47,16 +49,23 @@ export class Traffic {
       }
     }
     await Promise.all(
-      this.#sources.map((source) => new Promise<void>((tried) => void this.#run(source, tried))),
+      this.#sources.map((source) => new Promise<void>((tried) => this.#runs.push(this.#run(source, tried)))),
     )
   }
 
+  /** Resolves once the readers have removed what they made on the broker. */
+  async close(): Promise<void> {
+    this.#closing.abort()
+    await Promise.all(this.#runs)
+  }
+
   async #run(source: Source, tried: () => void): Promise<void> {
-    const { closing } = this.#connection
+    const closing = AbortSignal.any([this.#closing.signal, this.#connection.closing])
     const isWanted = this.#sieve(source.pattern)
     while (!closing.aborted) {
       source.problem = await problemOf(async () => {
         const batches = await source.open()
+        if (closing.aborted) return batches.close()
         source.problem = undefined
         tried()
         const close = (): Promise<void> => batches.close()
@@ -71,6 +80,7 @@ export class Traffic {
       tried()
       await sleep(restAfter(source.problem), closing)
     }
+    tried()
   }
 
   /** Leaves a message to the first pattern that wants it. A leading wildcard wants no inboxes and no plumbing. */

@@ -1,7 +1,6 @@
-import { stripVTControlCharacters } from 'node:util'
 import type { Palette } from '../cli/output/style.js'
 import type { Actions } from './keys.js'
-import { fit } from './text.js'
+import { fit, plain } from './text.js'
 import type { Size } from './view.js'
 
 export interface Column<Row> {
@@ -101,7 +100,7 @@ export class List<Row> {
     const rows = this.inSight.map((row, offset) => {
       const text = across?.(row) ?? line((column, room) => column.cell(row, room))
       if (!hasCursor || this.#top + offset !== this.#index) return ` ${text.trimEnd()}`
-      return palette.inverse(fit(`›${stripVTControlCharacters(text)}`, width))
+      return palette.inverse(fit(`›${plain(text)}`, width))
     })
     return [palette.dim(` ${line(({ title }) => title).trimEnd()}`), ...rows]
   }

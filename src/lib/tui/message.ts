@@ -18,9 +18,7 @@ export function preview(payload: Uint8Array, width: number, palette: Palette): s
   if (payload.length === 0) return palette.dim('(empty)')
   const start = cut(payload, width * 4)
   if (!isUtf8(start)) return palette.dim(`binary ${start.toString('hex', 0, width).replace(/../g, '$& ')}`)
-  return (
-    harmless(start.toString().replace(/[ \t\r]*\n\s*/g, ' ')) + (start.length < payload.length ? '…' : '')
-  )
+  return harmless(start.toString().replace(/\r?\n\s*/g, ' ')) + (start.length < payload.length ? '…' : '')
 }
 
 /** Everything about a message, wrapped to `width`. */

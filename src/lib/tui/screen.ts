@@ -31,6 +31,7 @@ export class Screen implements Host {
   prompt: Prompt | undefined
   redraw = (): void => {}
   readonly #tail: TailView
+  readonly #running = new Set<Promise<void>>()
   #notice: { message: string; tone: Tone; until: number } | undefined
   #end = (): void => {}
 
@@ -82,19 +83,26 @@ export class Screen implements Host {
     else {
       const [action] = this.bindings.find(([, { keys }]) => keys.includes(key)) ?? []
       const act = action && this.actions[action]
-      if (act) void this.#attempt(() => act(key))
+      if (act) this.#attempt(() => act(key))
     }
   }
 
   readonly quit = (): void => {
     while (this.stack.length > 0) this.#pop()
+    this.prompt?.press('esc')
     this.#end()
+  }
+
+  /** Quits, and resolves once what is under way has finished and the views have tidied up on the broker. */
+  async close(): Promise<void> {
+    this.quit()
+    await Promise.all(this.#running)
   }
 
   push(view: View): void {
     const leaving = new AbortController()
     this.stack.push({ view, leaving })
-    void this.#attempt(() => view.start?.(leaving.signal))
+    this.#attempt(() => view.start?.(leaving.signal))
   }
 
   showTail(filter: string): Promise<void> {
@@ -150,11 +158,14 @@ export class Screen implements Host {
   }
 
   /** Starts `work` at once, and tells of its expected failure. */
-  async #attempt(work: () => unknown): Promise<void> {
+  #attempt(work: () => unknown): void {
     const result = work()
     if (!(result instanceof Promise)) return
-    const problem = await problemOf(() => result)
-    if (problem) this.tell(problem.message, 'red')
-    this.redraw()
+    const running = problemOf(() => result).then((problem) => {
+      this.#running.delete(running)
+      if (problem) this.tell(problem.message, 'red')
+      this.redraw()
+    })
+    this.#running.add(running)
   }
 }

@@ -1,5 +1,6 @@
 import { divertStderr } from '../cli/output/stderr.js'
-import type { Monitor } from '../monitor/monitor.js'
+import { CLOSING_WAIT, type Monitor } from '../monitor/monitor.js'
+import { sleep } from '../timing.js'
 import { Screen, type ScreenOptions } from './screen.js'
 import { Terminal } from './terminal.js'
 
@@ -9,6 +10,7 @@ export async function showScreen(
   options: ScreenOptions,
   ended: Promise<unknown>,
 ): Promise<void> {
+  monitor.followGroups()
   // React reads this as it loads. Its development build is slow, and keeps a record of every render.
   process.env.NODE_ENV = 'production'
   const { mount } = await import('./app.js')
@@ -21,9 +23,9 @@ export async function showScreen(
   try {
     await Promise.race([screen.ended, ended, app.waitUntilExit()])
   } finally {
-    screen.quit()
     terminal.restore()
     app.unmount()
     undivert()
+    await Promise.race([screen.close(), sleep(CLOSING_WAIT)])
   }
 }

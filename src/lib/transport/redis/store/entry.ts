@@ -5,6 +5,9 @@ import type { StoredMessage } from '../../store.js'
 import { decodeExtras, type Extras, encodeExtras } from '../envelope.js'
 import { timeOf } from './ids.js'
 
+/** Another program may choose ids that are no times, and too large for a date. */
+const LATEST_TIME = Date.UTC(9999, 0)
+
 export const MARK = 'hivectl/1'
 export const NOT_BEFORE = 'not_before'
 const PAYLOAD = 'payload'
@@ -35,7 +38,7 @@ export function toMessage({ key, id, fields }: Entry): StoredMessage {
     payload: extras ? (fields.at(-1) as Buffer) : fieldsAsJson(fields),
     headers: extras?.headers,
     replyTo: extras?.replyTo,
-    time: timeOf(id),
+    time: Math.min(timeOf(id), LATEST_TIME),
     seq: id,
   }
 }
