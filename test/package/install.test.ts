@@ -62,6 +62,7 @@ test.each(Object.keys(SOURCES))(
     const spec = await SOURCES[source](await copyOfWorkingTree())
     const cwd = tempFolder({
       'package.json': '{"type":"module","private":true}',
+      'double.js': 'export default ({ data }) => data * 2',
       'tsconfig.json': JSON.stringify(TSCONFIG),
       'consumer.ts': readFileSync(new URL('consumer.ts', import.meta.url)),
     })
@@ -90,7 +91,7 @@ test.each(Object.keys(SOURCES))(
       'undici-types',
     ])
     expect(await run(process.execPath, 'consumer.js', url)).toBe(
-      'shop.ordered 7 1970\nHELLO\ninvalid_message',
+      'shop.ordered 7 1970\nHELLO\n42\n42\ninvalid_message',
     )
 
     const hivectl = (...args) => run(join(cwd, 'node_modules/.bin/hivectl'), ...args)

@@ -116,6 +116,9 @@ test.each([
   [(bus) => bus.listen(created, { group: 'g' }), /share only live messages/],
   [(bus) => bus.replay('t', { from: new Date(Number.NaN) }), /not a place/],
   [(bus) => bus.provision('t'), /not an event/],
+  [({ url }) => busTo(url, { secret: 'demo' }), /connect has no setting secret$/],
+  [({ url }) => busTo(url, { secrets: 'demo' }), /secrets is not a list/],
+  [({ url }) => busTo(url, { schemas: { validate: false } }), /validate cannot be false/],
 ])('bad usage rejects: %#', async (call, message) => {
   await expect(call(await busTo())).rejects.toMatchObject({
     code: 'usage',

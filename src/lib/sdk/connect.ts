@@ -2,9 +2,11 @@ import { Connection } from '../bus/connection.js'
 import type { Notice } from '../bus/notice.js'
 import type { ConnectorChoice } from '../config/connector.js'
 import { resolveConnector } from '../config/resolve.js'
+import { HiveError } from '../errors.js'
 import type { SchemaOptions } from '../schema/types.js'
 import type { Bus } from './bus.js'
 import { createBus } from './facade.js'
+import { checkKeys } from './keys.js'
 import { Session } from './session.js'
 
 export interface ConnectOptions extends ConnectorChoice {
@@ -14,8 +16,42 @@ export interface ConnectOptions extends ConnectorChoice {
   onNotice?: ((notice: Notice) => void) | undefined
 }
 
+const KEYS: Record<keyof ConnectOptions, true> = {
+  url: true,
+  user: true,
+  password: true,
+  token: true,
+  creds: true,
+  nkey: true,
+  tlsCa: true,
+  tlsCert: true,
+  tlsKey: true,
+  tlsFirst: true,
+  inboxPrefix: true,
+  jsDomain: true,
+  name: true,
+  connectTimeout: true,
+  callTimeout: true,
+  reconnectWait: true,
+  maxReconnects: true,
+  pingInterval: true,
+  dialect: true,
+  dialectOptions: true,
+  secrets: true,
+  secretFiles: true,
+  tenant: true,
+  autoCreate: true,
+  config: true,
+  connector: true,
+  vars: true,
+  context: true,
+  schemas: true,
+  onNotice: true,
+}
+
 /** What the options leave open comes from the environment and the config file, as it does for the commands. */
 export async function connect(options: ConnectOptions = {}): Promise<Bus> {
+  checkOptions(options)
   const { schemas, onNotice, ...choice } = options
   const { connector, config, warnings } = await resolveConnector(choice)
   const connection = await Connection.open(connector, onNotice && isolated(onNotice), config)
@@ -25,6 +61,16 @@ export async function connect(options: ConnectOptions = {}): Promise<Bus> {
   } catch (error) {
     await connection.close()
     throw error
+  }
+}
+
+/** With no type checker, a misspelt `secrets` would send plain text, and a string would be a secret a letter. */
+function checkOptions(options: ConnectOptions): void {
+  checkKeys('connect', options, Object.keys(KEYS))
+  checkKeys('schemas', options.schemas ?? {}, ['validate', 'strict', 'shared', 'dump'])
+  for (const key of ['secrets', 'secretFiles'] as const) {
+    if (Array.isArray(options[key] ?? [])) continue
+    throw new HiveError('usage', `${key} is not a list`, { hint: `Write ${key}: [first, ...others].` })
   }
 }
 
