@@ -1,10 +1,13 @@
 import { Flags } from '@oclif/core'
 import { listen } from '../lib/bus/listen.js'
+import { storedMode } from '../lib/bus/mode.js'
 import { openRecorder } from '../lib/bus/recording.js'
 import { replay } from '../lib/bus/replay.js'
+import { dialectSpotter } from '../lib/bus/suggest-dialect.js'
 import { take } from '../lib/bus/take.js'
 import { BusCommand } from '../lib/cli/bus-command.js'
 import { countFlag, durationFlag, recordFlag, textArg, whereFlag } from '../lib/cli/flags.js'
+import { harmless } from '../lib/cli/output/harmless.js'
 import { messagePrinter, outputFlags } from '../lib/cli/output/messages.js'
 import { say } from '../lib/cli/output/stderr.js'
 import { schemaFlags, schemaOptionsOf } from '../lib/cli/schema-flags.js'
@@ -58,19 +61,25 @@ export default class Listen extends BusCommand {
       hostsHub: true,
       schemas: schemaOptionsOf(flags),
     })
+    const spotDialect = await dialectSpotter(connection, (dialect, topic) =>
+      say(`The message on ${harmless(topic)} looks like ${dialect}. To decode it, add --dialect ${dialect}.`),
+    )
     const recorded = await openRecorder(flags.record)
 
-    const stream =
-      flags.persistent || flags.from
-        ? await replay(connection, topics, { from: flags.from ?? 'new', follow: true })
-        : await listen(connection, topics, flags.group)
+    const asked = flags.group === undefined ? flags.persistent || (flags.from && true) : false
+    const stream = storedMode(connection, 'listen', asked)
+      ? await replay(connection, topics, { from: flags.from ?? 'new', follow: true })
+      : await listen(connection, topics, flags.group)
     const signal = stopSignal()
     say(`Listening on ${topics.join(', ')} (${connection.transport.label})`)
 
     const print = messagePrinter(flags, signal)
     const limits = { filter, count: flags.count, timeout: flags.timeout, signal }
     const show = async (): Promise<void> => {
-      for await (const messages of recorded(take(stream, limits))) await print(messages)
+      for await (const messages of recorded(take(stream, limits))) {
+        spotDialect(messages)
+        await print(messages)
+      }
     }
     if (flags.trigger === undefined) return show()
     const { withTrigger } = await import('../lib/process/trigger.js')

@@ -1,14 +1,16 @@
 import { Flags } from '@oclif/core'
 import { publishAll } from '../lib/bus/bulk.js'
+import { storedMode } from '../lib/bus/mode.js'
 import { liveSink, StoredSink, type StoreOptions } from '../lib/bus/sinks.js'
 import { BusCommand } from '../lib/cli/bus-command.js'
 import { countFlag, durationFlag, positiveNumberFlag, textArg } from '../lib/cli/flags.js'
+import { checkMeta } from '../lib/cli/meta-flag.js'
 import { BulkReport } from '../lib/cli/output/bulk-report.js'
 import { say } from '../lib/cli/output/stderr.js'
 import { payloadFlags, readEntries } from '../lib/cli/payload-input.js'
 import { schemaFlags, schemaOptionsOf } from '../lib/cli/schema-flags.js'
 import { stopSignal } from '../lib/cli/stop.js'
-import { timeFlag } from '../lib/cli/stored-flags.js'
+import { persistenceOf, timeFlag } from '../lib/cli/stored-flags.js'
 import type { Receipt } from '../lib/transport/store.js'
 import { counted } from '../lib/units/count.js'
 
@@ -48,6 +50,10 @@ export default class Publish extends BusCommand {
     at: timeFlag({ summary: 'Store it, and give it to workers no earlier than this', exclusive: ['delay'] }),
     'max-length': countFlag({ summary: 'Store it, and trim the Redis stream to this many entries' }),
     'duplicate-window': durationFlag({ summary: 'Store it, and have Redis remember its id for this long' }),
+    live: Flags.boolean({
+      summary: 'Send it live, though the dialect stores its messages',
+      exclusive: ['persistent', 'delay', 'at', 'max-length', 'duplicate-window'],
+    }),
     timeout: durationFlag({
       summary: "How long to wait for each of the broker's confirmations. Default: 30s",
     }),
@@ -63,13 +69,15 @@ export default class Publish extends BusCommand {
       longRunning: isStream,
       schemas: schemaOptionsOf(flags),
     })
+    checkMeta(connection, flags)
     const options: StoreOptions = {
       delay: flags.delay,
       notBefore: flags.at,
       maxLength: flags['max-length'],
       duplicateWindow: flags['duplicate-window'],
     }
-    const isStored = flags.persistent || Object.values(options).some((value) => value !== undefined)
+    const needsStore = Object.values(options).some((value) => value !== undefined)
+    const isStored = storedMode(connection, 'publish', needsStore || persistenceOf(flags))
     const stored = isStored ? await StoredSink.open(connection, options) : undefined
 
     const report = new BulkReport(isStream ? 'line' : 'message')

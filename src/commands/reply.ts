@@ -9,12 +9,11 @@ import { stopSignal } from '../lib/cli/stop.js'
 import { HiveError } from '../lib/errors.js'
 import { type MessageHeaders, toHeaders } from '../lib/message/headers.js'
 import type { CommandLine } from '../lib/process/handler-command.js'
-import { need } from '../lib/transport/capabilities.js'
 
 export default class Reply extends BusCommand {
   static override summary = 'Answer the requests on a topic'
   static override description =
-    'The answer is BODY, the request itself (--echo), or the stdout of a command. The command runs with no shell, with the payload on stdin and HIVECTL_TOPIC, HIVECTL_ID and HIVECTL_HEADERS in its environment. When it fails, the requester gets an error reply.'
+    'The answer is BODY, the request itself (--echo), or the stdout of a command. The command runs with no shell, with the payload on stdin and HIVECTL_TOPIC, HIVECTL_ID, HIVECTL_HEADERS and HIVECTL_META in its environment. When it fails, the requester gets an error reply.'
   static override usage = 'reply TOPIC [BODY | --echo | -- COMMAND ARGS...]'
   static override examples = [
     `<%= config.bin %> reply prices.get '{"price":10,"currency":"EUR"}'`,
@@ -44,7 +43,6 @@ export default class Reply extends BusCommand {
       hostsHub: true,
       schemas: schemaOptionsOf(flags),
     })
-    need(connection.transport, 'replies')
 
     const stream = await listenForRequests(connection, args.topic, flags.group)
     const signal = stopSignal()

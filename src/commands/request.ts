@@ -3,6 +3,7 @@ import { requestMany } from '../lib/bus/request.js'
 import { BusCommand } from '../lib/cli/bus-command.js'
 import { varsOf } from '../lib/cli/connection-flags.js'
 import { durationFlag, headersOf, textArg } from '../lib/cli/flags.js'
+import { checkMeta, metaOf } from '../lib/cli/meta-flag.js'
 import { messagePrinter, outputFlags } from '../lib/cli/output/messages.js'
 import { payloadFlags, readPayload } from '../lib/cli/payload-input.js'
 import { schemaFlags, schemaOptionsOf } from '../lib/cli/schema-flags.js'
@@ -39,11 +40,12 @@ export default class Request extends BusCommand {
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Request)
     const payload = await readPayload({ ...args, ...flags })
-    let message: PlainMessage = { topic: args.topic, payload, headers: headersOf(flags) }
+    let message: PlainMessage = { topic: args.topic, payload, headers: headersOf(flags), meta: metaOf(flags) }
     if (flags.template)
       message = (await import('../lib/bus/templated.js')).renderMessage(message, varsOf(flags), 1)
 
     const connection = await this.connect(flags, { schemas: schemaOptionsOf(flags) })
+    checkMeta(connection, flags)
     const print = messagePrinter(flags)
     for await (const reply of requestMany(connection, message, flags)) await print([reply])
   }

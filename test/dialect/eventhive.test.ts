@@ -63,11 +63,11 @@ test('takes another metadata key and separator', async () => {
   expect(plain.pattern('hive/*/do').matches(TOPIC)).toBe(true)
 })
 
-test('with metadata removed, sends the payload untouched and has no place for an id', async () => {
+test('with metadata removed, sends the payload untouched and an id is only for a store', async () => {
   const path = await pathWith({ dialectOptions: { removeMetadata: true } })
   expect(textOf(path.outbound(message(TOPIC, '{ "a": 1 }')))).toBe('{ "a": 1 }')
   const withId = message(TOPIC, '{}', { headers: { 'Nats-Msg-Id': ['7'] } })
-  expect(() => path.outbound(withId)).toThrow(refusal(/remove_metadata/))
+  expect(path.outbound(withId)).toMatchObject({ id: '7', headers: undefined })
 })
 
 describe('a message on another topic than its event', () => {

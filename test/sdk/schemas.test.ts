@@ -110,7 +110,7 @@ test('a bad request and a bad reply each reach the caller as an error', async ()
 test("schemas do not see eventhive's metadata", async () => {
   const config = tempFile('hivectl.yaml', 'events: {a/b/c: {schema: {additionalProperties: false}}}')
   const bus = await busTo(undefined, { dialect: 'eventhive', config })
-  const event = defineEvent({ name: 'a/b/c', schema: z.strictObject({}) })
+  const event = defineEvent({ name: 'a/b/c', persistent: true, schema: z.strictObject({}) })
   await bus.publish(event, {})
   expect(await dataOf(await bus.replay(event))).toEqual([{}])
 })

@@ -31,11 +31,16 @@ test.each(['hub', 'nats'])(
 )
 
 test.each([
-  ['no stream for the topic', {}, 'stray', 'not_found'],
-  ['a wildcard that it cannot filter', { dialect: 'eventhive' }, 'jobs.a/*', 'unsupported'],
-])('a broker that stores, with %s, is no reason to go live', async (_, connector, topic, code) => {
+  ['no stream for the topic', {}, { topic: 'stray' }, 'not_found'],
+  [
+    'a wildcard that it cannot filter',
+    { dialect: 'eventhive' },
+    { topic: 'jobs.a/*', persistent: true },
+    'unsupported',
+  ],
+])('a broker that stores, with %s, is no reason to go live', async (_, connector, options, code) => {
   const connection = await connectionTo((await STORES.jetstream(['jobs.>'])).url, connector)
-  await expect(working(connection, undefined, { topic })).rejects.toMatchObject({ code })
+  await expect(working(connection, undefined, options)).rejects.toMatchObject({ code })
 })
 
 test('a broker with no live groups gives every worker every message, and says so', async () => {

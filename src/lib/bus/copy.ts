@@ -38,7 +38,8 @@ export class CopySink implements Sink<OpenedMessage> {
     const wire =
       topic === message.topic ? message.wire : this.#connection.path.outbound({ ...message, topic })
     const headers = wire.headers && headersForCopy(wire.headers)
-    return { topic: wire.topic, payload: wire.payload, headers, wasStored: message.seq !== undefined }
+    const shape = wire.payload === message.wire.payload ? message.wire.shape : wire.shape
+    return { topic: wire.topic, payload: wire.payload, headers, shape, wasStored: message.seq !== undefined }
   }
 
   /** One batch at a time, because a duplicate has to be sent again before anything that follows it. */

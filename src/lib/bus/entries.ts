@@ -43,7 +43,8 @@ export async function* recordEntries(source: Source, overrides: Partial<Envelope
         const record = readRecord(line, overrides.topic)
         if (!record) return undefined
         const headers = overrides.headers ? toHeaders(record.headers, overrides.headers) : record.headers
-        return { ...record, topic: overrides.topic ?? record.topic, headers }
+        const meta = overrides.meta ? { ...record.meta, ...overrides.meta } : record.meta
+        return { ...record, topic: overrides.topic ?? record.topic, headers, meta }
       }),
     )
   }

@@ -26,7 +26,7 @@ export async function listen(
   }
   const patterns = topics.map((topic) => connection.path.pattern(topic))
   const feed = await Feed.open(connection, patterns, group)
-  return openedStream(connection, feed, feed.close, open)
+  return openedStream(connection, selected(connection, topics, feed), feed.close, open)
 }
 
 export function openedStream(
@@ -42,6 +42,21 @@ export function openedStream(
         const messages = connection.openAll(wires, open)
         if (messages.length > 0) yield messages
       }
+    },
+  }
+}
+
+/** Without the messages of other topics that the dialect keeps in the same place. */
+export function selected(
+  { path }: Connection,
+  topics: readonly string[],
+  batches: AsyncIterable<ReceivedMessage[]>,
+): AsyncIterable<ReceivedMessage[]> {
+  const isWanted = path.selector(topics)
+  if (!isWanted) return batches
+  return {
+    async *[Symbol.asyncIterator]() {
+      for await (const batch of batches) yield batch.filter(isWanted)
     },
   }
 }

@@ -2,6 +2,7 @@ import type { Connector } from '../config/connector.js'
 import type { Sealer } from '../crypto/sealer.js'
 import type { Dialect } from '../dialect/dialect.js'
 import { loadDialect } from '../dialect/load.js'
+import { create as raw } from '../dialect/raw.js'
 import { HiveError } from '../errors.js'
 import {
   ERROR_CODE_HEADER,
@@ -9,6 +10,7 @@ import {
   firstHeader,
   ID_HEADER,
   type MessageHeaders,
+  withHeaders,
   withId,
 } from '../message/headers.js'
 import type { OpenedMessage, PlainMessage, ReceivedMessage, WireMessage } from '../message/message.js'
@@ -45,11 +47,34 @@ export class MessagePath {
     return Object.assign(new MessagePath(this.dialect, this.#sealer, tenant), { schemas: this.schemas })
   }
 
+  /** The same tenant and schemas with no envelope, for a dialect's own calls. */
+  bare(): MessagePath {
+    return Object.assign(new MessagePath(raw({}), undefined, this.#tenant), { schemas: this.schemas })
+  }
+
   /** What to ask the broker for, to get the user's `topic`. */
   pattern(topic: string): TopicPattern {
     // Checked alone first, so that an error quotes what the user wrote.
-    const { text, separator } = new TopicPattern(topic, this.dialect.separator)
+    const asked = new TopicPattern(topic, this.dialect.separator)
+    const { text, separator } = this.dialect.routing?.toWire(asked) ?? asked
     return new TopicPattern(this.#tenantPrefix + text, separator)
+  }
+
+  /** Where `pattern` brings more than was asked for, the test of what was. A broken message passes, to be reported. */
+  selector(topics: readonly string[]): ((wire: WireMessage) => boolean) | undefined {
+    if (!this.dialect.routing) return undefined
+    const patterns = topics.map((topic) => new TopicPattern(topic, this.dialect.separator))
+    return (wire) => {
+      const topic = this.topicOf(wire)
+      return topic === undefined || (topic !== null && patterns.some((pattern) => pattern.matches(topic)))
+    }
+  }
+
+  /** As `Routing.topicOf`. */
+  topicOf(wire: WireMessage): string | null | undefined {
+    const { routing } = this.dialect
+    const topic = this.#withoutTenant(wire.topic)
+    return routing ? routing.topicOf({ ...wire, topic }) : topic
   }
 
   /** A topic from a recording, moved under the tenant unless it is there already. */
@@ -59,7 +84,8 @@ export class MessagePath {
 
   /** The reverse of `pattern`, for a message that cannot be opened. */
   userTopic(wireTopic: string): string {
-    return wireTopic.slice(this.#tenantPrefix.length)
+    const topic = this.#withoutTenant(wireTopic)
+    return this.dialect.routing?.fromWire(topic) ?? topic
   }
 
   /** What the broker calls the user's group. No name holds an @, so no two tenants' groups meet. */
@@ -76,6 +102,13 @@ export class MessagePath {
     this.schemas?.outbound(message, 'schema')
     const wrapped = this.dialect.wrap(message)
     return this.#seal(this.#scopeId(wrapped), this.#tenantPrefix + wrapped.topic)
+  }
+
+  /** As `outbound`, for a message whose answer is awaited at `inbox`. */
+  outboundRequest(message: PlainMessage, inbox: string): WireMessage & { replyTo: string } {
+    const { replyHeader } = this.dialect
+    const wire = { ...this.outbound(message), replyTo: inbox }
+    return replyHeader ? { ...wire, headers: withHeaders(wire.headers, [[replyHeader, inbox]]) } : wire
   }
 
   /** Throws `invalid_message` for a message that does not open, decode or match its schema. */
@@ -112,13 +145,19 @@ export class MessagePath {
 
   /** A stream remembers ids across its topics, so one tenant's id would otherwise drop another's message. */
   #scopeId(message: WireMessage): WireMessage {
-    const id = this.#tenantPrefix && firstHeader(message.headers, ID_HEADER)
+    if (!this.#tenantPrefix) return message
+    if (message.id !== undefined) return { ...message, id: this.#tenantPrefix + message.id }
+    const id = firstHeader(message.headers, ID_HEADER)
     return id ? { ...message, headers: withId(message.headers, this.#tenantPrefix + id) } : message
   }
 
   #unscopeId(headers: MessageHeaders | undefined): MessageHeaders | undefined {
     const id = this.#tenantPrefix ? firstHeader(headers, ID_HEADER) : undefined
     return id?.startsWith(this.#tenantPrefix) ? withId(headers, id.slice(this.#tenantPrefix.length)) : headers
+  }
+
+  #withoutTenant(wireTopic: string): string {
+    return wireTopic.slice(this.#tenantPrefix.length)
   }
 
   #seal(message: WireMessage, topic: string): WireMessage {
@@ -132,10 +171,13 @@ export class MessagePath {
 
   #unwrap(wire: ReceivedMessage, wireTopic: string, opened: Uint8Array): OpenedMessage {
     const { topic, payload, headers, meta } = this.dialect.unwrap({
-      topic: this.userTopic(wireTopic),
+      topic: this.#withoutTenant(wireTopic),
       payload: opened,
       headers: this.#unscopeId(wire.headers),
     })
-    return { topic, payload, headers, meta, time: wire.time, seq: wire.seq, wire }
+    const { replyHeader } = this.dialect
+    // The broker's own reply address may be where a publisher waits for a stream's acknowledgement.
+    const addressed = replyHeader ? { ...wire, replyTo: firstHeader(wire.headers, replyHeader) } : wire
+    return { topic, payload, headers, meta, time: wire.time, seq: wire.seq, wire: addressed }
   }
 }

@@ -17,6 +17,7 @@ export async function* playback(
 ): AsyncGenerator<Entry<OpenedMessage>[]> {
   const { path } = connection
   const pattern = wanted.topic === undefined ? undefined : path.pattern(wanted.topic)
+  const isWanted = path.selector([wanted.topic ?? '>'])
   const recordOn = (line: Line): ParsedRecord | undefined => {
     try {
       return readRecord(line)
@@ -29,10 +30,10 @@ export async function* playback(
   const open = (line: Line): OpenedMessage | undefined => {
     const record = recordOn(line)
     if (!record) return undefined
-    const { topic, payload, headers, time = 0, seq } = record
+    const { topic, payload, headers, time = 0, seq, shape } = record
     checkTopic(topic, path.dialect.separator)
-    const wire = { topic: path.confine(topic), payload, headers, time, seq }
-    if (pattern && !pattern.matches(wire.topic)) return undefined
+    const wire = { topic: path.confine(topic), payload, headers, time, seq, shape }
+    if (pattern?.matches(wire.topic) === false || isWanted?.(wire) === false) return undefined
     const message = path.inbound(wire)
     return wanted.filter?.(message) === false ? undefined : message
   }

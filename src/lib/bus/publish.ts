@@ -1,4 +1,5 @@
 import { HiveError } from '../errors.js'
+import { withId } from '../message/headers.js'
 import type { PlainMessage, WireMessage } from '../message/message.js'
 import type { AppendOptions, Receipt } from '../transport/store.js'
 import type { Connection } from './connection.js'
@@ -20,7 +21,12 @@ export async function storeWire(
   message: WireMessage,
   options?: AppendOptions,
 ): Promise<Receipt> {
-  const [outcome] = await (await connection.store()).append([message], options)
+  const [outcome] = await (await connection.store()).append([storable(message)], options)
   if (outcome instanceof HiveError) throw outcome
   return outcome as Receipt
+}
+
+/** With its id in the header where a store looks for it. */
+export function storable(message: WireMessage): WireMessage {
+  return message.id === undefined ? message : { ...message, headers: withId(message.headers, message.id) }
 }

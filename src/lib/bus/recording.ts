@@ -44,7 +44,10 @@ export class Recording {
   }
 
   async add(messages: readonly Pick<OpenedMessage, 'wire'>[]): Promise<void> {
-    const lines = messages.map(({ wire }) => `${formatRecord(wire, true)}\n`)
+    const lines = messages.map(({ wire }) => {
+      const record = wire.shape ? { ...wire, extra: { shape: wire.shape } } : wire
+      return `${formatRecord(record, true)}\n`
+    })
     await this.#file.appendFile(lines.join('')).catch((cause: unknown) => {
       throw fileFailure('write', `the recording ${this.#path}`, cause)
     })

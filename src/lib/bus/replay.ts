@@ -2,7 +2,7 @@ import type { TopicPattern } from '../message/topic.js'
 import type { ReadRange, StoredMessage, StoredReader } from '../transport/store.js'
 import { Wakeup } from '../wakeup.js'
 import type { Connection } from './connection.js'
-import { type MessageStream, openedStream } from './listen.js'
+import { type MessageStream, openedStream, selected } from './listen.js'
 
 /** Stored messages, oldest first within each topic pattern. One that matches several comes once. */
 export async function replay(
@@ -25,7 +25,7 @@ export async function replay(
     throw error
   }
   const sources = readers.map((reader, index) => without(patterns.slice(0, index), reader))
-  return openedStream(connection, merged(sources, close), close)
+  return openedStream(connection, selected(connection, topics, merged(sources, close)), close)
 }
 
 async function* without(patterns: TopicPattern[], reader: StoredReader): AsyncGenerator<StoredMessage[]> {

@@ -1,10 +1,12 @@
 import { hasCode, messageOf } from '../errors.js'
 import { ERROR_CODE_HEADER, ERROR_HEADER, toHeaderValue } from '../message/headers.js'
-import type { OpenedMessage, PlainMessage } from '../message/message.js'
+import type { OpenedMessage, PlainMessage, ReceivedMessage } from '../message/message.js'
 import { InvalidInbound } from '../schema/failures.js'
+import { takeCalls } from './calls.js'
 import type { Connection } from './connection.js'
-import { listen, type MessageStream } from './listen.js'
+import { listen, type MessageStream, openedStream } from './listen.js'
 import { sendWire } from './publish.js'
+import { needRequests } from './request.js'
 
 export type Answer = Omit<PlainMessage, 'topic'>
 export type Responder = (request: OpenedMessage) => Answer | Promise<Answer>
@@ -14,21 +16,28 @@ export function isRequest(message: OpenedMessage): boolean {
 }
 
 /** As `listen`. A request that its schema refuses is dropped, and its sender is told why. */
-export function listenForRequests(
+export async function listenForRequests(
   connection: Connection,
   topic: string,
   group?: string,
 ): Promise<MessageStream> {
-  return listen(connection, [topic], group, (wire) => {
+  needRequests(connection)
+  const calls = await connection.path.dialect.calls?.(connection.transport)
+  const path = calls ? connection.path.bare() : connection.path
+  const open = (wire: ReceivedMessage): OpenedMessage => {
     try {
-      return connection.path.inbound(wire)
+      return path.inbound(wire)
     } catch (error) {
       // The drop is reported either way, so a failure to answer adds nothing.
       if (error instanceof InvalidInbound)
         sendReply(connection, error.opened, errorAnswer(error)).catch(() => {})
       throw error
     }
-  })
+  }
+  if (!calls) return listen(connection, [topic], group, open)
+  // Each call is taken by one responder, whatever its group.
+  const requests = takeCalls(connection, calls, topic)
+  return openedStream(connection, requests, requests.close, open)
 }
 
 /** Answers each request, `concurrency` at a time, and resolves when the last answer is sent. */
@@ -59,7 +68,10 @@ export async function sendReply(
 ): Promise<void> {
   const { replyTo } = request.wire
   if (replyTo === undefined) return
-  await sendWire(connection, connection.path.outboundReply({ ...answer, topic: request.topic }, replyTo))
+  const { path, transport } = connection
+  const reply = { ...answer, topic: request.topic }
+  if (!path.dialect.calls) return sendWire(connection, path.outboundReply(reply, replyTo))
+  await (await path.dialect.calls(transport)).answer(path.bare().outboundReply(reply, replyTo))
 }
 
 /** The reply that makes a requester fail with `remote_error`. */

@@ -5,8 +5,10 @@ import { after, within } from '../timing.js'
 import { need } from '../transport/capabilities.js'
 import { connectionClosed, noResponder } from '../transport/failures.js'
 import { formatDuration } from '../units/duration.js'
+import { call } from './calls.js'
 import type { Connection } from './connection.js'
 import { Feed } from './feed.js'
+import { storedMode } from './mode.js'
 import { sendWire, storeWire } from './publish.js'
 
 export const DEFAULT_REQUEST_TIMEOUT = 5000
@@ -33,21 +35,29 @@ export async function request(
 export async function* requestMany(
   connection: Connection,
   message: PlainMessage,
-  { timeout = DEFAULT_REQUEST_TIMEOUT, replies = 1, persistent }: RequestOptions = {},
+  { timeout = DEFAULT_REQUEST_TIMEOUT, replies = 1, persistent: asked }: RequestOptions = {},
 ): AsyncGenerator<OpenedMessage> {
   const { transport, path } = connection
-  need(transport, 'replies')
-  const wire = { ...path.outbound(message), replyTo: transport.inbox() }
+  needRequests(connection)
+  const persistent = !path.dialect.calls && storedMode(connection, 'request', asked)
   let received = 0
   const tooFew = (): HiveError => {
     const got = received === 0 ? 'no reply' : `${received} of ${replies} replies`
     return new HiveError('timeout', `got ${got} from ${message.topic} in ${formatDuration(timeout)}`, {
       hint: persistent
         ? 'The request stays stored. Check that a worker is running, or raise --timeout.'
-        : 'Something listens there. Check that it answers, or raise --timeout.',
+        : `${path.dialect.calls ? 'Check that a service is running' : 'Something listens there. Check that it answers'}, or raise --timeout.`,
     })
   }
 
+  if (path.dialect.calls) {
+    const reply = await call(connection, await path.dialect.calls(transport), message, timeout)
+    if (reply) yield reply
+    if (reply && ++received >= replies) return
+    throw connection.closing.aborted ? connectionClosed(transport.label) : tooFew()
+  }
+
+  const wire = path.outboundRequest(message, transport.inbox())
   const feed = await Feed.open(connection, [new TopicPattern(wire.replyTo)])
   const cancelTimer = after(timeout, feed.close)
   try {
@@ -69,4 +79,13 @@ export async function* requestMany(
   }
   if (connection.closing.aborted) throw connectionClosed(transport.label)
   if (received < Math.max(replies, 1)) throw tooFew()
+}
+
+/** Throws `unsupported` unless both the broker and the dialect have requests. */
+export function needRequests({ transport, path, connector }: Connection): void {
+  need(transport, 'replies')
+  if (!path.dialect.eventsOnly) return
+  throw new HiveError('unsupported', `${connector.dialect} programs know no requests`, {
+    hint: 'Publish an event, and listen for the one that follows it.',
+  })
 }

@@ -4,6 +4,7 @@ import type { AppendOptions, Receipt, Store } from '../transport/store.js'
 import type { Refusal } from '../transport/transport.js'
 import type { Sink } from './bulk.js'
 import type { Connection } from './connection.js'
+import { storable } from './publish.js'
 
 export interface StoreOptions extends AppendOptions {
   /** Sets `notBefore` from the moment each message is sent. */
@@ -33,7 +34,8 @@ export class StoredSink implements Sink {
   }
 
   encode(message: PlainMessage): WireMessage {
-    return this.#connection.path.outbound(message)
+    const { delay, notBefore = delay && Date.now() + delay } = this.#options
+    return storable(this.#connection.path.outbound(notBefore ? { ...message, notBefore } : message))
   }
 
   async send(messages: readonly WireMessage[]): Promise<Refusal[]> {

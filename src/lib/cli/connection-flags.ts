@@ -60,6 +60,8 @@ export const connectionFlags = {
   timeout: durationFlag({ summary: 'How long to wait for the broker' }),
   persistent: Flags.boolean({ ...MESSAGE, char: 'J', summary: "Use the broker's stored mode" }),
   dialect: Flags.string({ ...MESSAGE, ...NAME, summary: `One of ${DIALECT_NAMES.join(', ')}` }),
+  namespace: Flags.string({ ...MESSAGE, ...NAME, summary: "autobus's namespace" }),
+  'stream-per-event': Flags.boolean({ ...MESSAGE, summary: 'lightbus keeps a stream for each event' }),
   tenant: Flags.string({ ...MESSAGE, helpValue: '<id>', summary: 'Prefix every topic with this tenant' }),
   secret: Flags.string({
     ...MESSAGE,
@@ -95,6 +97,7 @@ export function choiceOf(flags: ConnectionFlags): ConnectorChoice {
     maxReconnects: flags['max-reconnects'],
     pingInterval: flags['ping-interval'],
     dialect: flags.dialect,
+    dialectOptions: { namespace: flags.namespace, streamPerEvent: flags['stream-per-event'] },
     tenant: flags.tenant,
     secrets: flags.secret,
     secretFiles: flags['secret-file'],

@@ -7,6 +7,7 @@ import { HiveError } from '../errors.js'
 import { openSource, readWhole, type Source } from '../input/source.js'
 import { varsOf } from './connection-flags.js'
 import { headerFlag, headersOf } from './flags.js'
+import { metaFlag, metaOf } from './meta-flag.js'
 import { say } from './output/stderr.js'
 
 /** The flags that describe a message to send. */
@@ -14,6 +15,7 @@ export const payloadFlags = {
   file: Flags.string({ char: 'f', helpValue: '<file>', summary: 'Read from this file instead of stdin' }),
   header: headerFlag,
   id: Flags.string({ helpValue: '<id>', summary: "The message's id" }),
+  meta: metaFlag,
   template: Flags.boolean({
     summary: 'Fill in {{count}}, {{id}}, {{time}}, {{unix}}, {{env.NAME}} and each --var',
   }),
@@ -25,6 +27,7 @@ export interface PayloadInput {
   file?: string | undefined
   header?: string[] | undefined
   id?: string | undefined
+  meta?: string[] | undefined
   template?: boolean | undefined
   var?: string[] | undefined
   lines?: boolean | undefined
@@ -55,18 +58,18 @@ export async function readEntries(input: PayloadInput): Promise<AsyncIterable<En
 
 async function plainEntries(input: PayloadInput): Promise<AsyncIterable<Entry[]>> {
   const { topic, count } = input
-  const headers = headersOf(input)
+  const [headers, meta] = [headersOf(input), metaOf(input)]
   if ((input.lines || input.records) && input.body !== undefined) {
     throw twoSources(input.lines ? '--lines' : '--records')
   }
-  if (input.records) return limited(recordEntries(sourceOf(input), { topic, headers }), count)
+  if (input.records) return limited(recordEntries(sourceOf(input), { topic, headers, meta }), count)
   if (topic === undefined) {
     throw new HiveError('usage', 'there is no topic to publish to', {
       hint: 'Run hivectl publish TOPIC [BODY].',
     })
   }
-  if (input.lines) return limited(lineEntries(sourceOf(input), { topic, headers }), count)
-  return repeatedEntries({ topic, headers, payload: await readPayload(input) }, count ?? 1)
+  if (input.lines) return limited(lineEntries(sourceOf(input), { topic, headers, meta }), count)
+  return repeatedEntries({ topic, headers, meta, payload: await readPayload(input) }, count ?? 1)
 }
 
 function sourceOf({ file }: Pick<PayloadInput, 'file'>): Source {

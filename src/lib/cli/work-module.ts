@@ -42,7 +42,7 @@ export async function moduleDuty(
   const { exports, settings: own } = await load(flags.module, parent)
   const settings = { ...own, ...defined(given) }
   return async (connection) => {
-    const all = planMemberships(settings, connection.path.dialect.separator)
+    const all = planMemberships(settings, connection.path.dialect)
     const places = flags.handler ? selectMemberships(all, flags.handler) : all
     const session = await Session.open(connection, schemaOptionsOf(flags))
     if (flags.setup) await (await import('../modules/setup.js')).setUp(session, exports, places)

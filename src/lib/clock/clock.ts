@@ -1,5 +1,6 @@
 import type { Connection } from '../bus/connection.js'
 import { whenEnded } from '../bus/ending.js'
+import { storedMode } from '../bus/mode.js'
 import { sendWire, storeWire } from '../bus/publish.js'
 import { whyNotStored } from '../bus/storable.js'
 import { messageOf } from '../errors.js'
@@ -27,8 +28,9 @@ export class Clock {
   readonly #connection: Connection
   readonly #topic: string
 
-  /** `persistent` true insists on storing ticks and false on live ones. Default: stored, if the topic can be. */
-  static async open(connection: Connection, topic: string, persistent?: boolean): Promise<Clock> {
+  /** `asked` true insists on storing ticks and false on live ones. Default: stored, if the topic can be. */
+  static async open(connection: Connection, topic: string, asked?: boolean): Promise<Clock> {
+    const persistent = storedMode(connection, 'publish', asked)
     checkTopic(topic, connection.path.dialect.separator)
     const isStored = persistent !== false && (await canStore(connection, topic, persistent === true))
     if (!isStored) {
@@ -87,11 +89,11 @@ export class Clock {
   }
 
   async #send(message: PlainMessage, iso: string): Promise<Receipt | undefined> {
-    const wire = this.#connection.path.outbound(message)
-    if (!this.isStored) return void (await sendWire(this.#connection, wire))
-    // The id goes on after the dialect, which might hide it from the broker. A stream remembers ids across
-    // its topics, so it names the topic.
-    return storeWire(this.#connection, { ...wire, headers: withId(wire.headers, `${wire.topic}@${iso}`) })
+    const connection = this.#connection
+    if (!this.isStored) return void (await sendWire(connection, connection.path.outbound(message)))
+    // A stream remembers ids across its topics, so the id names the topic.
+    const headers = withId(undefined, `${message.topic}@${iso}`)
+    return storeWire(connection, connection.path.outbound({ ...message, headers }))
   }
 }
 

@@ -1,4 +1,4 @@
-import type { DialectOptions } from '../dialect/dialect.js'
+import type { DialectOptions } from '../dialect/options.js'
 import type { TransportOptions } from '../transport/transport.js'
 
 /** A transport address with its credentials, dialect and secrets: all that a connection needs. */

@@ -118,6 +118,11 @@ function settingsOf(section: ConnectorSection, config: Config): Partial<Connecto
   const tls = init.ssl ? init : {}
   return {
     dialect: section.dialect ?? (section.pubsub_type && 'eventhive'),
+    dialectOptions: {
+      meta: section.meta,
+      namespace: section.namespace,
+      streamPerEvent: section.stream_per_event,
+    },
     secrets: [section.secret || []].flat(),
     tenant: section.tenant,
     autoCreate: section.auto_create,

@@ -80,12 +80,14 @@ export async function resolveWith(
   const { metadata_key, remove_metadata, channel_separator } = config?.value.eventhive ?? {}
   const connector: Connector = {
     ...declared?.settings,
+    ...defined(given),
     dialectOptions: {
+      ...declared?.settings.dialectOptions,
       metadataKey: metadata_key,
       removeMetadata: remove_metadata,
       channelSeparator: channel_separator,
+      ...defined(given.dialectOptions ?? {}),
     },
-    ...defined(given),
     ...access,
     inboxPrefix: access.inboxPrefix ?? roleInboxPrefix(config, access.user),
     url,

@@ -1,10 +1,17 @@
 import { HiveError } from '../errors.js'
-import type { CreateDialect, Dialect, DialectOptions } from './dialect.js'
+import type { CreateDialect, Dialect } from './dialect.js'
+import type { DialectOptions } from './options.js'
 import { create as raw } from './raw.js'
 
 const DIALECTS: Record<string, () => Promise<{ create: CreateDialect }>> = {
   raw: async () => ({ create: raw }),
   eventhive: () => import('./eventhive.js'),
+  cloudevents: async () => ({ create: (await import('./cloudevents/index.js')).createStructured }),
+  'cloudevents-binary': async () => ({ create: (await import('./cloudevents/index.js')).createBinary }),
+  autobus: () => import('./autobus.js'),
+  redisevents: () => import('./redisevents.js'),
+  lightbus: () => import('./lightbus/index.js'),
+  walnats: () => import('./walnats.js'),
 }
 
 export const DIALECT_NAMES: readonly string[] = Object.keys(DIALECTS)

@@ -1,4 +1,5 @@
 // How handlers map to the broker's groups. Brokers keep a place for each, so this is a stored format.
+import type { Dialect } from '../dialect/dialect.js'
 import { HiveError } from '../errors.js'
 import { TopicPattern } from '../message/topic.js'
 import { topicOf } from '../sdk/codec.js'
@@ -11,6 +12,8 @@ import type { Handler, WorkOptions } from './types.js'
 export interface Membership {
   group: string
   topic: string
+  /** The parts of `topic` that were asked for. */
+  only: string[]
   persistent: boolean | undefined
   table: RouteTable
 }
@@ -18,6 +21,8 @@ export interface Membership {
 interface Claim {
   group: string
   pattern: TopicPattern
+  /** The topic that was asked for, which `pattern` holds. */
+  asked: string
   persistent: boolean | undefined
   handler?: Handler
 }
@@ -25,8 +30,9 @@ interface Claim {
 type Layout = Pick<WorkOptions, 'handlers' | 'group' | 'topics' | 'persistent'>
 
 /** A group is joined once for each pattern that lies inside no other of its patterns. */
-export function planMemberships(options: Layout, separator: string): Membership[] {
-  const claims = claimsOf(options, separator)
+export function planMemberships(options: Layout, dialect: Dialect): Membership[] {
+  const { separator } = dialect
+  const claims = claimsOf(options, separator).map((claim) => widened(claim, dialect))
   const widest = claims.filter(
     (claim, index) =>
       !claims.some((other, at) => holds(other, claim) && (at < index || !holds(claim, other))),
@@ -42,7 +48,8 @@ export function planMemberships(options: Layout, separator: string): Membership[
     )
     const table = tableOf((claim) => holds(wide, claim) || claim === rival)
     if (rival) throw overlap(wide, rival)
-    return { group: wide.group, topic: wide.pattern.text, persistent: wide.persistent, table }
+    const only = claims.filter((claim) => holds(wide, claim)).map(({ asked }) => asked)
+    return { group: wide.group, topic: wide.pattern.text, only, persistent: wide.persistent, table }
   })
 }
 
@@ -84,15 +91,26 @@ function claimsOf({ handlers, group, topics = [], persistent }: Layout, separato
     ...topics.map((topic) => ({
       group: group ?? noGroup(`the topic ${topic}`),
       pattern: new TopicPattern(topic, separator),
+      asked: topic,
       persistent,
     })),
     ...handlers.map((handler) => ({
       group: handler.options.group ?? group ?? noGroup(`the handler ${nameOf(handler)}`),
       pattern: new TopicPattern(topicOf(handler.target), separator),
+      asked: topicOf(handler.target),
       persistent: persistent ?? (typeof handler.target === 'string' ? undefined : handler.target.persistent),
       handler,
     })),
   ]
+}
+
+/** A group has one place in a stream, so where topics share one, their handlers must share that place. */
+function widened(claim: Claim, { routing, separator }: Dialect): Claim {
+  if (!routing || claim.persistent === false) return claim
+  return {
+    ...claim,
+    pattern: new TopicPattern(routing.fromWire(routing.toWire(claim.pattern).text), separator),
+  }
 }
 
 /** Live and stored messages travel apart, so their handlers never take each other's. */

@@ -56,12 +56,7 @@ interface Joined {
 
 export function work(session: Session, bus: Bus, options: WorkOptions): Promise<Worker> {
   const settings = settingsOf(options)
-  return startMemberships(
-    session,
-    bus,
-    planMemberships(settings, session.current().path.dialect.separator),
-    settings,
-  )
+  return startMemberships(session, bus, planMemberships(settings, session.current().path.dialect), settings)
 }
 
 export function settingsOf(options: WorkOptions): Settings {
@@ -133,12 +128,15 @@ function enginesFor(
 }
 
 /** What only stored messages have is left out for a live call beside stored events. */
-function sourceOptions({ group, topic, persistent, table }: Membership, settings: Settings): EngineOptions {
+function sourceOptions(
+  { group, topic, only, persistent, table }: Membership,
+  settings: Settings,
+): EngineOptions {
   const { broadcast, maxUnacked } = settings
   if (persistent === false && settings.persistent !== false)
     return { group, topic, persistent, broadcast, maxUnacked }
   const parts = table.routes.map(({ handler }) => topicOf(handler.target)).filter((part) => part !== topic)
-  return { ...settings, group, topic, persistent, parts }
+  return { ...settings, group, topic, only, persistent, parts }
 }
 
 function hostFor(session: Session, connection: Connection, bus: Bus, { topic, group }: Membership): Host {

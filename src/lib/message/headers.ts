@@ -51,7 +51,21 @@ export function firstHeader(headers: MessageHeaders | undefined, name: string): 
 
 /** A copy that has this id in place of any other. */
 export function withId(headers: MessageHeaders | undefined, id: string): MessageHeaders {
-  return Object.assign(collectHeaders([]), headers, { [ID_HEADER]: [id] })
+  return withHeaders(headers, [[ID_HEADER, id]])
+}
+
+/** A copy that has these, unchecked, in place of any of the same name. */
+export function withHeaders(headers: MessageHeaders | undefined, pairs: [string, string][]): MessageHeaders {
+  return Object.assign(collectHeaders([]), headers, collectHeaders(pairs))
+}
+
+/** Undefined when none is left. */
+export function withoutHeaders(
+  headers: MessageHeaders | undefined,
+  isUnwanted: (name: string) => boolean,
+): MessageHeaders | undefined {
+  const kept = headerPairs(headers).filter(([name]) => !isUnwanted(name))
+  return kept.length > 0 ? collectHeaders(kept) : undefined
 }
 
 /** Splits `Name: value`. */
@@ -65,8 +79,7 @@ export function parseHeader(text: string): [string, string] {
 
 /** Without the headers that told JetStream how to store the original: a copy would be rejected, or purge others. */
 export function headersForCopy(headers: MessageHeaders | undefined): MessageHeaders | undefined {
-  const kept = headerPairs(headers).filter(([name]) => !/^Nats-(Expected-|Rollup$|Batch-)/.test(name))
-  return kept.length > 0 ? collectHeaders(kept) : undefined
+  return withoutHeaders(headers, (name) => /^Nats-(Expected-|Rollup$|Batch-)/.test(name))
 }
 
 /** Free text, such as an error, cut and flattened until it is a valid header value. */

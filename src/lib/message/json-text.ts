@@ -24,23 +24,38 @@ export function compactJson(json: string): string {
   return compact
 }
 
-/** The exact text of one member's value in a JSON object. The last wins, as in `JSON.parse`. */
+/** The exact text of one member's value in a JSON object. */
 export function memberText(json: string, name: string): string | undefined {
-  let found: string | undefined
+  return jsonMembers(json).get(name)
+}
+
+/** The exact text of each value in a JSON object. Of a repeated key the last wins, as in `JSON.parse`. */
+export function jsonMembers(json: string): Map<string, string> {
+  return new Map(jsonPairs(json))
+}
+
+/** As `jsonMembers`, with every repeat. */
+export function jsonPairs(json: string): [name: string, value: string][] {
+  const members: [string, string][] = []
   let depth = 0
   let previous = ''
-  let valueStart: number | undefined
+  let member: { name: string; start: number } | undefined
   for (const { text, start } of jsonTokens(json)) {
-    if (depth === 1 && text === ':' && JSON.parse(previous) === name) valueStart = start + 1
-    if (depth === 1 && valueStart !== undefined && (text === ',' || text === '}')) {
-      found = json.slice(valueStart, start).trim()
-      valueStart = undefined
+    if (depth === 1 && text === ':') member = { name: JSON.parse(previous), start: start + 1 }
+    if (depth === 1 && member && (text === ',' || text === '}')) {
+      members.push([member.name, json.slice(member.start, start).trim()])
+      member = undefined
     }
     if (text === '{' || text === '[') depth++
     if (text === '}' || text === ']') depth--
     previous = text
   }
-  return found
+  return members
+}
+
+/** The reverse of `jsonMembers`. */
+export function jsonObject(members: Iterable<readonly [name: string, value: string]>): string {
+  return `{${Array.from(members, ([name, value]) => `${JSON.stringify(name)}:${value}`).join(',')}}`
 }
 
 function tokenEnd(json: string, start: number): number {

@@ -7,6 +7,10 @@ export interface WireMessage {
   headers?: MessageHeaders | undefined
   /** Where the sender waits for an answer. */
   replyTo?: string | undefined
+  /** What a store deduplicates by, when a dialect keeps the id out of the headers. It is not sent live. */
+  id?: string | undefined
+  /** `fields`: the payload is a JSON object that stands for a stream entry's fields, on brokers that have those. */
+  shape?: 'fields' | undefined
 }
 
 /** A wire message as a broker hands it over. */
@@ -24,6 +28,8 @@ export interface PlainMessage {
   headers?: MessageHeaders | undefined
   /** The fields of a dialect's envelope. */
   meta?: Record<string, unknown> | undefined
+  /** When a store will first give it to workers, for dialects whose envelope says so too. */
+  notBefore?: number | undefined
 }
 
 /** A received message, opened and decoded. */

@@ -4,7 +4,7 @@ import { isObject } from '../objects.js'
 import { parseTime } from '../units/time.js'
 import { type HeadersInput, toHeaders } from './headers.js'
 import { compactJson, memberText } from './json-text.js'
-import type { PlainMessage } from './message.js'
+import type { PlainMessage, WireMessage } from './message.js'
 import { asBuffer, viewPayload } from './payload.js'
 
 /** A message with the facts that a record holds. */
@@ -18,6 +18,7 @@ export interface Recordable extends PlainMessage {
 export interface ParsedRecord extends PlainMessage {
   time: number | undefined
   seq: string | undefined
+  shape: WireMessage['shape']
 }
 
 const PAYLOAD_FIELDS = ['data', 'text', 'base64'] as const
@@ -57,6 +58,7 @@ export function parseRecord(line: string, defaultTopic?: string): ParsedRecord {
     seq: seq == null ? undefined : String(seq),
     headers: toHeaders(headers as HeadersInput | undefined),
     meta: meta ?? undefined,
+    shape: record.shape === 'fields' ? 'fields' : undefined,
     payload: payloadOf(record, line),
   }
 }

@@ -45,6 +45,7 @@ export async function runHandlerCommand(
       HIVECTL_TOPIC: message.topic,
       HIVECTL_ID: firstHeader(message.headers, ID_HEADER) ?? message.seq ?? '',
       HIVECTL_HEADERS: JSON.stringify(message.headers ?? {}),
+      HIVECTL_META: JSON.stringify(message.meta ?? {}),
       ...env,
     },
     encoding: 'buffer',

@@ -24,7 +24,8 @@ const DEFAULT_TIMEOUT = 5000
 /** What one run of a scenario has started and learnt. */
 export class Stage {
   readonly scenario: Scenario
-  readonly persistent: boolean
+  /** Undefined leaves it to the dialect. */
+  readonly persistent: boolean | undefined
   readonly timeout: number
   readonly schemas: SchemaOptions
   readonly captures = new Captures()
@@ -49,7 +50,7 @@ export class Stage {
     { persistent, timeout = DEFAULT_TIMEOUT, schemas = {}, childEnv, signal }: StageOptions,
   ) {
     this.scenario = scenario
-    this.persistent = scenario.value.persistent ?? persistent ?? false
+    this.persistent = scenario.value.persistent ?? persistent
     this.timeout = timeout
     this.schemas = schemas
     this.env = { ...childEnv, HIVECTL_RUN_ID: scenario.runId }

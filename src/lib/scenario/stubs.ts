@@ -1,10 +1,11 @@
 import type { Connection } from '../bus/connection.js'
 import { listen, type MessageStream } from '../bus/listen.js'
+import { storedMode } from '../bus/mode.js'
 import { replay } from '../bus/replay.js'
-import { errorAnswer, sendReply } from '../bus/reply.js'
+import { errorAnswer, listenForRequests, sendReply } from '../bus/reply.js'
 import { toHeaders } from '../message/headers.js'
 import type { OpenedMessage } from '../message/message.js'
-import type { TopicPattern } from '../message/topic.js'
+import { TopicPattern } from '../message/topic.js'
 import { Captures } from './captures.js'
 import { compileConditions, exactRecord, type Judge } from './conditions.js'
 import type { Stub } from './format/scenario.js'
@@ -21,12 +22,15 @@ interface Responder {
 /** Resolves once every stub listens. They answer until the connection closes. */
 export async function startStubs(stage: Stage, connection: Connection): Promise<void> {
   const { scenario } = stage
-  const [live, stored]: [Responder[], Responder[]] = [[], []]
+  const [live, stored, called]: [Responder[], Responder[], Responder[]] = [[], [], []]
   for (const [index, stub] of (scenario.value.stubs ?? []).entries()) {
     stage.line = scenario.lineOf(['stubs', index])
-    const pattern = connection.path.pattern(stub.topic)
+    const pattern = new TopicPattern(stub.topic, connection.path.dialect.separator)
     const judge = await compileConditions(stub.when ?? {}, scenario)
-    const responders = (stub.persistent ?? stage.persistent) ? stored : live
+    const isCalled =
+      connection.path.dialect.calls && (stub.reply ?? stub.reply_text ?? stub.error) !== undefined
+    const isStored = storedMode(connection, 'listen', stub.persistent ?? stage.persistent)
+    const responders = isCalled ? called : isStored ? stored : live
     responders.push({ stub, line: stage.line, pattern, judge })
   }
   for (const responders of [live, stored].filter(({ length }) => length > 0)) {
@@ -35,6 +39,9 @@ export async function startStubs(stage: Stage, connection: Connection): Promise<
       ? listen(connection, topics)
       : replay(connection, topics, { from: 'new', follow: true }))
     serve(stream, responders, stage, connection).catch(stage.fail)
+  }
+  for (const topic of new Set(called.map(({ stub }) => stub.topic))) {
+    serve(await listenForRequests(connection, topic), called, stage, connection).catch(stage.fail)
   }
 }
 
@@ -47,7 +54,7 @@ async function serve(
   for await (const messages of stream) {
     for (const message of messages) {
       const taker = responders.find(
-        ({ pattern, judge }) => pattern.matches(message.wire.topic) && judge(message).length === 0,
+        ({ pattern, judge }) => pattern.matches(message.topic) && judge(message).length === 0,
       )
       if (taker)
         await answer(taker.stub, message, stage, connection).catch((error) => stage.fail(error, taker.line))

@@ -11,7 +11,8 @@ export async function applySchemas(connection: Connection, given: SchemaOptions)
   const { config } = connection
   const settings = schemaSettings(config, given)
   const hasRules = config?.value.events || settings.dump !== undefined || settings.shared || settings.strict
-  if (!hasRules || settings.validate === 'none') return
+  const hasShared = connection.path.dialect.readSchemas && settings.shared !== false
+  if (!(hasRules || hasShared) || settings.validate === 'none') return
   const { SchemaGuard } = await import('./guard.js')
   connection.path.schemas = await SchemaGuard.open(connection, settings)
 }

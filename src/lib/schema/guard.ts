@@ -7,6 +7,7 @@ import { checks } from './apply.js'
 import { Catalog, type Entry } from './catalog.js'
 import { badReply, InvalidInbound, mismatch, noSchema } from './failures.js'
 import { localSources } from './local.js'
+import { followDialect } from './of-dialect.js'
 import type { Direction, Part, SchemaOptions } from './types.js'
 
 /** The schema check on a message path. */
@@ -18,10 +19,11 @@ export class SchemaGuard {
   static async open(connection: Connection, settings: SchemaOptions): Promise<SchemaGuard> {
     const sources = await localSources(connection.config, settings.dump)
     const shared = settings.shared && (await (await import('./shared.js')).followShared(connection))
-    const { separator, ownKey } = connection.path.dialect
+    const { separator, ownKey, readSchemas } = connection.path.dialect
+    const dialects = readSchemas && settings.shared !== false && (await followDialect(connection))
     const warn = (message: string): void => connection.notify({ type: 'warning', message })
     return new SchemaGuard(
-      new Catalog(shared ? [...sources, shared] : sources, separator, warn),
+      new Catalog([...sources, dialects || [], shared || []].flat(), separator, warn),
       settings,
       ownKey,
     )

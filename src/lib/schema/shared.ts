@@ -15,14 +15,15 @@ export const SHARED = 'shared'
 const OWN_KEYS = '*'
 const SETTINGS = { description: 'The schemas of events' }
 
-/** What is shared now. It creates nothing. */
+/** What is shared now, also by the dialect's own programs. It creates nothing. */
 export async function readShared(connection: Connection): Promise<SchemaSource> {
+  const dialects = (await connection.path.dialect.readSchemas?.(connection.transport)) ?? []
   try {
     const watch = await (await openBucket(connection, SCHEMA_BUCKET)).watch(OWN_KEYS)
     await watch.close()
-    return { origin: SHARED, isRemote: true, records: sourceOf(connection, watch).records }
+    return { origin: SHARED, isRemote: true, records: [...sourceOf(connection, watch).records, ...dialects] }
   } catch (error) {
-    if (hasCode(error, 'not_found')) return { origin: SHARED, records: [] }
+    if (hasCode(error, 'not_found')) return { origin: SHARED, isRemote: true, records: dialects }
     throw error
   }
 }

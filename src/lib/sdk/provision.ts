@@ -1,4 +1,5 @@
 import type { Connection } from '../bus/connection.js'
+import { storedMode } from '../bus/mode.js'
 import { defined } from '../config/logins.js'
 import { HiveError, hasCode } from '../errors.js'
 import { applyTopology } from '../provision/apply.js'
@@ -18,7 +19,7 @@ export async function provision(
 ): Promise<void> {
   const connection = session.current()
   const events = [...new Set(eventsIn(declared))]
-  const stored = events.filter(({ persistent }) => persistent !== false)
+  const stored = events.filter(({ persistent }) => storedMode(connection, 'publish', persistent) !== false)
   try {
     await createStreams(connection, stored, allowReplace)
   } catch (error) {
@@ -35,8 +36,12 @@ async function createStreams(
   allowReplace: boolean | undefined,
 ): Promise<void> {
   const streams: StreamSpec[] = []
-  for (const event of events)
-    if (await needsStream(connection, event)) streams.push(streamFor(connection, event))
+  for (const event of events) {
+    const stream = streamFor(connection, event)
+    // A dialect may keep several events in one stream.
+    const isListed = streams.some(({ name }) => name === stream.name)
+    if (!isListed && (await needsStream(connection, event))) streams.push(stream)
+  }
   if (streams.length === 0) return
   const { unsupported } = await applyTopology(connection, { streams, buckets: [] }, { allowReplace })
   for (const lack of unsupported) connection.notify({ type: 'warning', message: describeUnsupported(lack) })
@@ -65,7 +70,8 @@ function streamFor({ path }: Connection, { name, limits = {} }: EventDeclaration
     max_bytes: limits.maxBytes,
     max_msg_size: limits.maxMessageSize,
   })
-  return { name: streamName(topic), settings, groups: [] }
+  const own = path.dialect.streamFor?.(topic)
+  return { name: own?.name ?? streamName(topic), settings: { ...own?.settings, ...settings }, groups: [] }
 }
 
 /** A stream's name may hold no dot. No two topics get the same one. */

@@ -16,7 +16,7 @@ export async function listen<Data>(
 ): Promise<Subscription<Data>> {
   const [topic, connection] = [topicOf(target), session.current()]
   const codec = await session.codec(target)
-  const isStored = persistent ?? (await session.isStored(connection, target))
+  const isStored = persistent ?? (await session.isStored(connection, target, 'listen'))
   if (isStored && group !== undefined) {
     throw new HiveError('usage', `listeners share only live messages, and those of ${topic} are stored`, {
       hint: 'Use a worker for the group, or declare the event with persistent: false.',

@@ -2,7 +2,6 @@ import { type Answer, answerAll, isRequest, listenForRequests } from '../bus/rep
 import { take } from '../bus/take.js'
 import { messageOf } from '../errors.js'
 import type { OpenedMessage } from '../message/message.js'
-import { need } from '../transport/capabilities.js'
 import type { Message, ReplyOptions, Responder } from './bus.js'
 import { topicOf } from './codec.js'
 import type { Target } from './declarations.js'
@@ -18,7 +17,6 @@ export async function reply<Data>(
 ): Promise<Responder> {
   const [topic, connection] = [topicOf(target), session.current()]
   checkNumbers({ concurrency }, 1)
-  need(connection.transport, 'replies')
   const codec = await session.codec(target)
   const site = { connection, system: session.system, topic, group }
   const answer = (request: OpenedMessage): Answer | Promise<Answer> =>

@@ -31,12 +31,13 @@ export async function publish(
   const connection = session.current()
   const ready = Promise.all([
     compose(session, target, data, options),
-    persistent ?? session.isStored(connection, target),
+    persistent ?? session.isStored(connection, target, 'publish'),
   ])
   const sending = session.inTurn(ready).then(([composed, isStored]) =>
     inContext(session, connection, 'publish', composed, async (message) => {
-      const wire = connection.path.outbound(message)
-      if (isStored) return storeWire(connection, wire, appendOptions({ delay }))
+      const timing = appendOptions({ delay })
+      const wire = connection.path.outbound(delay ? { ...message, ...timing } : message)
+      if (isStored) return storeWire(connection, wire, timing)
       return void (await sendWire(connection, wire))
     }),
   )
@@ -49,7 +50,7 @@ export async function request<Reply>(
   data: unknown,
   options: RequestOptions = {},
 ): Promise<Message<Reply>> {
-  const { timeout, persistent = typeof target === 'object' && target?.persistent } = options
+  const { timeout, persistent = typeof target === 'object' ? target?.persistent : undefined } = options
   checkNumbers({ timeout }, 1)
   const connection = session.current()
   const composed = await compose(session, target, data, options)

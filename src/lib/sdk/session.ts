@@ -1,4 +1,6 @@
 import type { Connection } from '../bus/connection.js'
+import { storedMode } from '../bus/mode.js'
+import type { Operation } from '../dialect/dialect.js'
 import { hasCode } from '../errors.js'
 import { applySchemas, schemaSettings } from '../schema/apply.js'
 import type { SchemaOptions } from '../schema/types.js'
@@ -52,10 +54,10 @@ export class Session {
   }
 
   /** Whether messages of `target` are stored, when the call does not say. */
-  async isStored(connection: Connection, target: Target): Promise<boolean> {
-    if (typeof target === 'string') return false
+  async isStored(connection: Connection, target: Target, operation: Operation): Promise<boolean> {
+    const mode = storedMode(connection, operation, typeof target === 'string' ? undefined : target.persistent)
+    if (mode !== undefined || typeof target === 'string') return mode ?? false
     const topic = connection.path.pattern(topicOf(target)).text
-    if (target.persistent !== undefined) return target.persistent
     const stored = this.#stored.get(topic) ?? hasPlaceFor(connection, topic)
     this.#stored.set(topic, stored)
     return stored.catch((error: unknown) => {

@@ -1,6 +1,7 @@
 import { HiveError } from '../errors.js'
 import type { Admin } from './admin.js'
 import type { Buckets } from './buckets.js'
+import type { Keyspace } from './keyspace.js'
 import type { Store } from './store.js'
 import type { Transport } from './transport.js'
 
@@ -17,6 +18,7 @@ export interface Capabilities {
   store?: (options: { autoCreate: boolean }) => Promise<Store>
   /** Listing, creating, changing and deleting streams, groups and buckets. */
   admin?: () => Promise<Admin>
+  keyspace?: () => Promise<Keyspace>
 }
 
 const MISSING: Record<keyof Capabilities, { what: string; hint: string }> = {
@@ -29,6 +31,7 @@ const MISSING: Record<keyof Capabilities, { what: string; hint: string }> = {
     what: 'managing streams',
     hint: 'Use NATS with JetStream, or Redis: give its address with --url.',
   },
+  keyspace: { what: 'plain keys and lists', hint: 'Use Redis, as the programs of this dialect do.' },
   groups: {
     what: 'groups for live messages',
     hint: 'Use `hivectl work`, whose groups share stored messages, or leave the group out.',

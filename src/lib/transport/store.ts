@@ -122,8 +122,8 @@ export interface Delivery {
   ack(): Promise<void>
   /** Delivers it again after `delay`, also if this member dies meanwhile. */
   retry(delay: number): Promise<void>
-  /** Hands it back untried. */
-  release(): Promise<void>
+  /** Hands it back untried, to come again at once or after `delay`. */
+  release(delay?: number): Promise<void>
   /** Restarts the acknowledgement wait. */
   keepAlive(): Promise<void>
   /** Stores the dead letter, and acknowledges only once the broker has confirmed that. */

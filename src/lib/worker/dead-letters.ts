@@ -1,5 +1,6 @@
 import type { Connection } from '../bus/connection.js'
 import { HiveError, hasCode } from '../errors.js'
+import type { WireMessage } from '../message/message.js'
 import type { Recordable } from '../message/record.js'
 import type { MessageFilter } from '../message/where.js'
 import type { DeadLetter, DeadLetters } from '../transport/store.js'
@@ -15,13 +16,16 @@ export class DeadLetterQueue {
   readonly #connection: Connection
   readonly #letters: DeadLetters
   readonly #group: string
+  readonly #isOnTopic: ((wire: WireMessage) => boolean) | undefined
 
   static async open(connection: Connection, topic: string, group: string): Promise<DeadLetterQueue> {
     const [pattern, name] = [connection.path.pattern(topic), connection.path.group(group)]
-    return new DeadLetterQueue(connection, await (await connection.store()).deadLetters(pattern, name), group)
+    const letters = await (await connection.store()).deadLetters(pattern, name)
+    return new DeadLetterQueue(connection, letters, group, topic)
   }
 
-  constructor(connection: Connection, letters: DeadLetters, group: string) {
+  constructor(connection: Connection, letters: DeadLetters, group: string, topic = '>') {
+    this.#isOnTopic = connection.path.selector([topic])
     this.#connection = connection
     this.#letters = letters
     this.#group = group
@@ -30,7 +34,8 @@ export class DeadLetterQueue {
   /** Oldest first, in batches that are not empty. Ends by throwing `unmet` if one of `seqs` does not exist. */
   async *list({ seqs, filter }: Selection = {}): AsyncGenerator<DeadLetter[]> {
     const missing = seqs && new Set(seqs)
-    for await (const batch of this.#letters.list()) {
+    for await (const all of this.#letters.list()) {
+      const batch = all.filter(({ message }) => this.#isOnTopic?.(message) ?? true)
       const named = missing ? batch.filter(({ seq }) => missing.delete(seq)) : batch
       const chosen = filter ? named.filter((letter) => filter(this.recordOf(letter))) : named
       if (chosen.length > 0) yield chosen
@@ -74,7 +79,9 @@ export class DeadLetterQueue {
       seq: message.seq,
     }
     try {
-      return { ...path.inbound(message), seq, extra: { dead_letter: facts } }
+      const opened = path.inbound(message)
+      const meta = path.dialect.work?.asDeadLetter?.(opened, { attempts, error }) ?? opened.meta
+      return { ...opened, meta, seq, extra: { dead_letter: facts } }
     } catch (failure) {
       if (!hasCode(failure, 'invalid_message')) throw failure
       const extra = { dead_letter: { ...facts, unopened: true } }

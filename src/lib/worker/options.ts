@@ -19,6 +19,8 @@ export const DEFAULTS = {
 export interface SourceOptions {
   topic: string
   group: string
+  /** Where the dialect keeps all of `topic` in one stream: the parts of it to take. Default: all. */
+  only?: readonly string[] | undefined
   /** True insists on stored messages and false on live ones. Default: stored, if the broker stores any. */
   persistent?: boolean | undefined
   broadcast?: boolean | undefined

@@ -16,17 +16,28 @@ export interface Verdict {
   fatal?: unknown
 }
 
+interface Limits {
+  attemptLimit: number | undefined
+  isStored: boolean
+}
+
 /** Decides what follows a failure. */
 export class Policy {
   readonly attempts: number
   readonly #options: PolicyOptions
-  readonly #lastResort: Status
+  readonly #source: Limits
 
-  constructor(options: PolicyOptions, source: { attemptLimit: number | undefined; isStored: boolean }) {
-    const { attemptLimit, isStored } = source
+  constructor(options: PolicyOptions, source: Limits) {
+    const { attemptLimit } = source
     this.attempts = Math.min(options.attempts ?? attemptLimit ?? DEFAULTS.attempts, attemptLimit ?? Infinity)
     this.#options = options
-    this.#lastResort = isStored ? 'dead_lettered' : 'discarded'
+    this.#source = source
+  }
+
+  /** For a message that names its own number of attempts. That replaces the default, and no limit that was set. */
+  limitedTo(attempts: number): Policy {
+    const options = { ...this.#options, attempts: Math.min(attempts, this.#options.attempts ?? Infinity) }
+    return new Policy(options, this.#source)
   }
 
   afterFailure(error: unknown, attempt: number): Verdict {
@@ -50,7 +61,7 @@ export class Policy {
   }
 
   giveUp(error: unknown): Verdict {
-    return { status: this.#lastResort, error }
+    return { status: this.#source.isStored ? 'dead_lettered' : 'discarded', error }
   }
 
   #backoff(attempt: number): number {

@@ -67,7 +67,8 @@ export class Settler {
       }
       const isGivenUp = verdict.status === 'dead_lettered' || verdict.status === 'discarded'
       if (isGivenUp) await this.#reply(subject, errorAnswer(verdict.error))
-      this.#report(subject, verdict)
+      const isPostponed = verdict.status === 'released' && verdict.delay !== undefined
+      if (!isPostponed) this.#report(subject, verdict)
     } catch (error) {
       this.#lifetime.fail(error)
     } finally {
@@ -112,7 +113,7 @@ function tell(delivery: SourceDelivery, verdict: Verdict): Promise<void> {
     case 'retried':
       return delivery.retry(verdict.delay ?? 0)
     case 'released':
-      return delivery.release()
+      return delivery.release(verdict.delay)
     case 'dead_lettered':
       return delivery.deadLetter({
         attempts: verdict.attempts ?? delivery.attempt,

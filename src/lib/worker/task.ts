@@ -1,4 +1,5 @@
 import type { Answer } from '../bus/reply.js'
+import type { Terms } from '../dialect/dialect.js'
 import { firstHeader, ID_HEADER } from '../message/headers.js'
 import type { OpenedMessage } from '../message/message.js'
 import { InvalidInbound } from '../schema/failures.js'
@@ -10,6 +11,9 @@ import type { Policy, Verdict } from './policy.js'
 import { handledKey, type Settler, type Subject } from './settler.js'
 import type { Source, SourceDelivery } from './sources/source.js'
 import { limitTime } from './timeout.js'
+
+/** A message may name any time. One further off than this is handed back again when it comes. */
+const LONGEST_DELAY = 24 * 3_600_000
 
 /** What all of a worker's tasks share. */
 export interface Workshop {
@@ -28,6 +32,7 @@ export class Task implements Runnable, Subject {
   startedAt: number | undefined
   readonly #shop: Workshop
   #route: Route | undefined
+  #terms: Terms | undefined
   #isDecided = false
   #isCancelled = false
   #settling: Promise<void> | undefined
@@ -90,15 +95,19 @@ export class Task implements Runnable, Subject {
 
   fail(error: unknown): void {
     if (this.#isCancelled) this.release()
-    else this.#decide(this.#shop.policyFor(this.#route).afterFailure(error, this.delivery.attempt))
+    else this.#decide(this.#policy().afterFailure(error, this.delivery.attempt))
   }
 
-  /** Opens the message and finds its route. With none, it is given up on. */
+  /** Opens the message and finds its route. With none, it is given up on or not due yet. */
   #open(): Route | undefined {
     const { source, router, policyFor } = this.#shop
     try {
       this.opened = source.open(this.delivery.message)
-      return router.route(this.opened)
+      this.#terms = source.rules?.termsOf(this.opened)
+      const delay = this.#terms?.notBefore ? this.#terms.notBefore - Date.now() : 0
+      if (delay <= 0) return router.route(this.opened)
+      this.#decide({ status: 'released', delay: Math.min(Math.ceil(delay), LONGEST_DELAY) })
+      return undefined
     } catch (error) {
       if (error instanceof InvalidInbound) this.opened = error.opened
       const route = error instanceof InvalidInbound ? router.routeInvalid?.(error.opened, error) : undefined
@@ -122,13 +131,19 @@ export class Task implements Runnable, Subject {
   }
 
   #handle(route: Route, message: OpenedMessage): ReturnType<Handler> {
-    const [policy, { attempt }] = [this.#shop.policyFor(route), this.delivery]
+    const [policy, { attempt }] = [this.#policy(), this.delivery]
     if (attempt > policy.attempts) this.#decide(policy.afterCrash(attempt))
     if (this.#isDecided) return undefined
     const { handlerTimeout } = route.options
-    const work = route.handler(new TaskJob(this, message))
+    const meta = this.#shop.source.rules?.duringAttempt?.(message, { attempt, attempts: policy.attempts })
+    const work = route.handler(new TaskJob(this, meta ? { ...message, meta } : message))
     if (handlerTimeout === undefined) return work
     return limitTime(handlerTimeout, work, (reason) => this.controller.abort(reason))
+  }
+
+  #policy(): Policy {
+    const policy = this.#shop.policyFor(this.#route)
+    return this.#terms?.attempts ? policy.limitedTo(this.#terms.attempts) : policy
   }
 
   #decide(verdict: Verdict): void {

@@ -58,6 +58,17 @@ export function redeliveryContract(harness) {
     expect(await drain(await (await clientOf(broker)).join('jobs.a'))).toMatchObject([{ attempt: 2 }])
   })
 
+  test.each([false, true])('a release can have a delay, with broadcast %s', async (broadcast) => {
+    const { put, join } = await startStore(harness)
+    const group = await join('jobs.a', { broadcast })
+    await put('jobs.a', 'a')
+    const [first] = await take(group)
+    const asked = Date.now()
+    await first.release(200)
+    expect(await take(group)).toMatchObject([{ attempt: 1 }])
+    expect(Date.now() - asked).toBeGreaterThanOrEqual(200 - ROUNDING)
+  })
+
   test("a dead member's messages are reclaimed, each death using up an attempt", async () => {
     const { broker, put, join } = await startStore(harness)
     await put('jobs.a', 'a')

@@ -25,6 +25,15 @@ const fields = z.strictObject({
     .enum(DIALECT_NAMES)
     .optional()
     .describe('How topics are named and payloads wrapped. Default raw'),
+  meta: z
+    .record(z.string(), z.union([z.string(), z.number(), z.boolean()]))
+    .optional()
+    .describe("Fields for the envelope of every message, such as a CloudEvent's source"),
+  namespace: z.string().optional().describe("autobus's namespace"),
+  stream_per_event: z
+    .boolean()
+    .optional()
+    .describe('lightbus keeps a stream for each event, not for each API'),
   secret: oneOrMore(z.string()).optional().describe('Seals and opens messages. Of several, the first seals'),
   secret_file: oneOrMore(z.string().min(1)).optional().describe('Files of secrets, one a line'),
   tenant: z.string().transform(checkedTenant).optional().describe('Prefixes every topic'),

@@ -33,6 +33,7 @@ export const messageKeys = {
   topic: name('Where it goes'),
   ...payloadKeys,
   headers: headers.describe('Its headers'),
+  meta: z.record(z.string(), z.string()).optional().describe("Fields for the dialect's envelope"),
   persistent,
 }
 

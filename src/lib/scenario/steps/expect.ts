@@ -1,3 +1,4 @@
+import { storedMode } from '../../bus/mode.js'
 import { HiveError } from '../../errors.js'
 import { TopicPattern } from '../../message/topic.js'
 import { counted } from '../../units/count.js'
@@ -114,11 +115,17 @@ async function take(
   throw new Unmet(
     `got ${got} on ${topic}${matchers.length > 1 ? ' in order' : ''} in ${formatDuration(within)}`,
     { expected: describeExpected(action), received: nearest(others, next(), context) },
-    isSilent ? silenceHint(noun, action.persistent ?? stage.persistent, context) : undefined,
+    isSilent
+      ? silenceHint(
+          noun,
+          storedMode(context.connection, 'listen', action.persistent ?? stage.persistent),
+          context,
+        )
+      : undefined,
   )
 }
 
-function silenceHint(noun: Noun, persistent: boolean, { connection }: WatchContext): string {
+function silenceHint(noun: Noun, persistent: boolean | undefined, { connection }: WatchContext): string {
   if (noun === 'dead letter')
     return "Check the group's name, and that its attempts and backoff fit in `within`."
   if (persistent) return 'Nothing was stored on that topic.'

@@ -1,4 +1,5 @@
 import type { Connection } from '../../bus/connection.js'
+import { storedMode } from '../../bus/mode.js'
 import { widened } from '../captures.js'
 import type { Step } from '../format/steps.js'
 import type { Stage } from '../stage.js'
@@ -26,7 +27,7 @@ export async function watchExpected(stage: Stage, connection: Connection): Promi
     const topic = widened(written, connection.path.dialect.separator)
     // Throws for a bad topic, while its line is known.
     connection.path.pattern(topic)
-    if (expected && !(expected.persistent ?? stage.persistent)) {
+    if (expected && !storedMode(connection, 'listen', expected.persistent ?? stage.persistent)) {
       liveTopics.set(step, topic)
       continue
     }

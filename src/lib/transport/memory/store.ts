@@ -102,10 +102,10 @@ export class MemoryStore implements Store {
       attempt,
       ack: async () => queue.finish(job),
       retry: (delay) => whileHeld(() => queue.putBack(job, delay)),
-      release: () =>
+      release: (delay = 0) =>
         whileHeld(() => {
           job.attempts--
-          queue.putBack(job, 0)
+          queue.putBack(job, delay)
         }),
       keepAlive: () =>
         whileHeld(() => {

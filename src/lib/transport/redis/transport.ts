@@ -30,6 +30,7 @@ export class RedisTransport implements Transport {
       groups: false,
       buckets: async () => (await import('./buckets/open.js')).openBuckets(link),
       store: async ({ autoCreate }) => (await import('./store/open.js')).openStore(link, autoCreate),
+      keyspace: async () => (await import('./keyspace.js')).openKeyspace(link),
       admin: async () => new (await import('./admin/admin.js')).RedisAdmin(link),
     }
   }

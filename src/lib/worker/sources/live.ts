@@ -1,26 +1,16 @@
+import type { WireStream } from '../../bus/calls.js'
 import type { Connection } from '../../bus/connection.js'
-import { Feed } from '../../bus/feed.js'
-import type { TopicPattern } from '../../message/topic.js'
 import { counted } from '../../units/count.js'
 import { LocalDeliveries } from './local.js'
 
 /** A live subscription as a group. */
 export class LiveDeliveries extends LocalDeliveries {
   readonly #connection: Connection
-  readonly #feed: Feed
+  readonly #feed: WireStream
   readonly #reading: Promise<void>
   #isClosed = false
 
-  static async open(
-    connection: Connection,
-    pattern: TopicPattern,
-    group: string | undefined,
-    maxRetries: number,
-  ): Promise<LiveDeliveries> {
-    return new LiveDeliveries(connection, await Feed.open(connection, [pattern], group), maxRetries)
-  }
-
-  private constructor(connection: Connection, feed: Feed, maxRetries: number) {
+  constructor(connection: Connection, feed: WireStream, maxRetries: number) {
     super(maxRetries)
     this.#connection = connection
     this.#feed = feed

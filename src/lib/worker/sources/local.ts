@@ -72,6 +72,14 @@ export class LocalDeliveries implements Deliveries {
   }
 
   #deliver(message: ReceivedMessage, key: string, attempt: number): SourceDelivery {
+    const again = (next: number, delay: number): void => {
+      const cancel = after(delay, () => {
+        this.#cancelRetries.delete(cancel)
+        this.#due.push(this.#deliver(message, key, next))
+        this.changed.wake()
+      })
+      this.#cancelRetries.add(cancel)
+    }
     return {
       message,
       key,
@@ -79,15 +87,9 @@ export class LocalDeliveries implements Deliveries {
       ack: nothing,
       keepAlive: nothing,
       deadLetter: nothing,
-      release: async () => void this.#due.push(this.#deliver(message, key, attempt)),
-      retry: async (delay) => {
-        const cancel = after(delay, () => {
-          this.#cancelRetries.delete(cancel)
-          this.#due.push(this.#deliver(message, key, attempt + 1))
-          this.changed.wake()
-        })
-        this.#cancelRetries.add(cancel)
-      },
+      release: async (delay) =>
+        delay ? again(attempt, delay) : void this.#due.push(this.#deliver(message, key, attempt)),
+      retry: async (delay) => again(attempt + 1, delay),
     }
   }
 }

@@ -1,4 +1,5 @@
 import type { Answer } from '../../bus/reply.js'
+import type { WorkRules } from '../../dialect/dialect.js'
 import type { OpenedMessage, ReceivedMessage } from '../../message/message.js'
 import type { Delivery, Group } from '../../transport/store.js'
 
@@ -17,6 +18,8 @@ export interface Source {
   readonly deliveries: Deliveries
   /** False when messages do not outlive the worker, and no dead letter is kept. */
   readonly isStored: boolean
+  /** How messages set their own attempts and delays, where they can. */
+  readonly rules?: WorkRules | undefined
   /** Throws `invalid_message` for a message that does not open or decode. */
   open(message: ReceivedMessage): OpenedMessage
   /** The topic as the user knows it, also of a message that does not open. */

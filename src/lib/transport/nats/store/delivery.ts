@@ -63,8 +63,8 @@ export class JetStreamDelivery implements Delivery {
     return acks.nak(this.#delivered.ackSubject, delay)
   }
 
-  release(): Promise<void> {
-    return this.postpone(undefined)
+  release(delay?: number): Promise<void> {
+    return this.postpone(delay ? Date.now() + delay : undefined)
   }
 
   /** Hands it back untried, to come again no earlier than `notBefore`. */

@@ -9,7 +9,7 @@ import { Batch, commandHead } from '../batch.js'
 import { escapeGlob } from '../glob.js'
 import type { RedisLink } from '../link.js'
 import { explainRefusal, isRefusal } from '../replies.js'
-import { leadingFields } from './entry.js'
+import { leadingFields, ownFields } from './entry.js'
 import { OWN_PREFIX, topicKeys } from './layout.js'
 import { CLOCK, evaluate } from './lua.js'
 import { notCreated, reservedTopic } from './streams.js'
@@ -17,24 +17,25 @@ import { notCreated, reservedTopic } from './streams.js'
 /** As JetStream's. */
 const DUPLICATE_WINDOW = 120_000
 
-/** ARGV: the window, how many words follow XADD's key, then for each message its id and those words. */
+/** ARGV: the window, then for each message its id, how many words follow XADD's key, and those words. */
 const APPEND_ONCE = `${CLOCK}
 local stream, ids, expiry = KEYS[1], KEYS[2], KEYS[3]
-local window, width = tonumber(ARGV[1]), tonumber(ARGV[2])
+local window = tonumber(ARGV[1])
 for _, id in ipairs(redis.call('ZRANGEBYSCORE', expiry, '-inf', now, 'LIMIT', 0, 100 + #ARGV)) do
   redis.call('HDEL', ids, id)
   redis.call('ZREM', expiry, id)
 end
-local replies = {}
-for at = 3, #ARGV, width + 1 do
-  local id = ARGV[at]
+local replies, at = {}, 2
+while at <= #ARGV do
+  local id, last = ARGV[at], at + 1 + ARGV[at + 1]
   local first = tonumber(redis.call('ZSCORE', expiry, id) or 0) > now and redis.call('HGET', ids, id)
-  local seq = not first and redis.call('XADD', stream, unpack(ARGV, at + 1, at + width))
+  local seq = not first and redis.call('XADD', stream, unpack(ARGV, at + 2, last))
   if seq then
     redis.call('HSET', ids, id, seq)
     redis.call('ZADD', expiry, now + window, id)
   end
   replies[#replies + 1] = first and {first} or seq
+  at = last + 1
 end
 for _, key in ipairs({ids, expiry}) do
   if redis.call('PTTL', key) < window then redis.call('PEXPIRE', key, window) end
@@ -43,6 +44,9 @@ return replies`
 
 /** The new entry's id, the first one's id in a list for a duplicate, or null when there is no stream. */
 type Reply = Buffer | [Buffer] | null | Error
+
+/** A message's id, and XADD's arguments after the key. */
+type Row = [id: string, words: (string | Buffer)[]]
 
 interface Settings extends AppendOptions {
   autoCreate: boolean
@@ -61,7 +65,7 @@ export async function append(
 
 interface Run {
   /** Messages with ids go through a script, one topic at a time. */
-  kind: 'plain' | 'identified' | 'reserved'
+  kind: 'plain' | 'identified' | 'fields' | 'reserved'
   topic: string
   messages: WireMessage[]
 }
@@ -71,7 +75,9 @@ function runsOf(messages: readonly WireMessage[]): Run[] {
   const runs: Run[] = []
   for (const message of messages) {
     const { topic } = message
-    const kind = topic.startsWith(OWN_PREFIX) ? 'reserved' : idOf(message) ? 'identified' : 'plain'
+    const kind = topic.startsWith(OWN_PREFIX)
+      ? 'reserved'
+      : (message.shape ?? (idOf(message) ? 'identified' : 'plain'))
     const last = runs.at(-1)
     if (last?.kind === kind && (kind === 'plain' || last.topic === topic)) last.messages.push(message)
     else runs.push({ kind, topic, messages: [message] })
@@ -82,18 +88,33 @@ function runsOf(messages: readonly WireMessage[]): Run[] {
 async function send(client: Redis, { kind, topic, messages }: Run, settings: Settings): Promise<Reply[]> {
   if (kind === 'reserved') return messages.map(() => reservedTopic(topic))
   if (kind === 'plain') return plainBatch(messages, settings).send<Reply>(client)
+  if (kind === 'fields') return Promise.all(messages.map((message) => sendFields(client, message, settings)))
+  const rows = messages.map(
+    (message): Row => [idOf(message) as string, [...wordsFor(message, settings), asBuffer(message.payload)]],
+  )
+  return appendOnce(client, topic, rows, settings)
+}
+
+async function sendFields(client: Redis, message: WireMessage, settings: Settings): Promise<Reply> {
+  const fields = ownFields(message, settings.notBefore)
+  if (fields instanceof HiveError) return fields
+  const [id, words] = [idOf(message), [...optionsFor(settings), ...fields]]
+  if (id) return (await appendOnce(client, message.topic, [[id, words]], settings))[0] as Reply
+  return (client.callBuffer('xadd', [message.topic, ...words]) as Promise<Reply>).catch(refusalOnly)
+}
+
+function appendOnce(client: Redis, topic: string, rows: Row[], settings: Settings): Promise<Reply[]> {
   const { ids, idExpiry } = topicKeys(topic)
-  const rows = messages.map((message) => [
-    idOf(message) as string,
-    ...wordsFor(message, settings),
-    asBuffer(message.payload),
-  ])
   const window = Math.ceil(settings.duplicateWindow ?? DUPLICATE_WINDOW)
-  const args = [window, (rows[0]?.length ?? 0) - 1, ...rows.flat()]
-  return evaluate<Reply[]>(client, APPEND_ONCE, [topic, ids, idExpiry], args).catch((error: unknown) => {
-    if (isRefusal(error)) return messages.map(() => error)
-    throw error
-  })
+  const args = [window, ...rows.flatMap(([id, words]) => [id, words.length, ...words])]
+  return evaluate<Reply[]>(client, APPEND_ONCE, [topic, ids, idExpiry], args).catch((error: unknown) =>
+    rows.map(() => refusalOnly(error)),
+  )
+}
+
+function refusalOnly(error: unknown): Error {
+  if (isRefusal(error)) return error
+  throw error
 }
 
 function plainBatch(messages: WireMessage[], settings: Settings): Batch {
@@ -110,12 +131,16 @@ function plainBatch(messages: WireMessage[], settings: Settings): Batch {
 }
 
 /** XADD's arguments between the key and the payload. */
-function wordsFor(message: WireMessage, { autoCreate, maxLength, notBefore }: Settings): string[] {
+function wordsFor(message: WireMessage, settings: Settings): string[] {
+  return [...optionsFor(settings), ...leadingFields(message, settings.notBefore)]
+}
+
+/** XADD's arguments between the key and the fields. */
+function optionsFor({ autoCreate, maxLength }: Settings): string[] {
   return [
     ...(autoCreate ? [] : ['NOMKSTREAM']),
     ...(maxLength === undefined ? [] : ['MAXLEN', `${maxLength}`]),
     '*',
-    ...leadingFields(message, notBefore),
   ]
 }
 

@@ -137,7 +137,7 @@ export class BroadcastGroup implements Group {
       attempt,
       ack,
       retry: (delay) => schedule(delay, false),
-      release: () => schedule(0, false, attempt - 1),
+      release: (delay = 0) => schedule(delay, false, attempt - 1),
       keepAlive: () => schedule(this.ackWait, true),
       deadLetter: (failure) => this.#bury(held.entry, failure).then(ack),
     }

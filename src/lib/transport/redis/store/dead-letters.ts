@@ -2,8 +2,8 @@
 import type { TopicPattern } from '../../../message/topic.js'
 import type { DeadLetter, DeadLetters, Failure, GroupOptions } from '../../store.js'
 import type { RedisLink } from '../link.js'
-import { type Entry, toMessage } from './entry.js'
-import { QUEUE, queueKeys } from './group-scripts.js'
+import { type Entry, MARK as OWN_ENTRY, toMessage } from './entry.js'
+import { MEMBER_PREFIX, NAMED, QUEUE, queueKeys } from './group-scripts.js'
 import { timeOf } from './ids.js'
 import { groupKeys } from './layout.js'
 import { type Argument, evaluate } from './lua.js'
@@ -30,9 +30,21 @@ local function bury(key, facts, retention, fields)
   redis.call('PEXPIRE', key, retention)
 end`
 
-/** KEYS: the queue's, the dead letters, and the stream that broadcast members read. ARGV: group, then ids. */
-const REDRIVE = `${QUEUE}
+/**
+ * KEYS: the queue's, the dead letters, and the stream that broadcast members read. ARGV: group, then ids.
+ * Other programs in a group know nothing of its queue, so an entry of their form becomes a pending entry that is long
+ * overdue, which any member reclaims.
+ */
+const REDRIVE = `${QUEUE}${NAMED}
 local q, dead, redriven = queue(1), KEYS[5], KEYS[6]
+local function reopen(id)
+  for _, list in ipairs(redis.pcall('XINFO', 'CONSUMERS', q.stream, group)) do
+    if string.find(named(list).name, '${MEMBER_PREFIX}', 1, true) ~= 1 then
+      return redis.pcall(
+        'XCLAIM', q.stream, group, '${MEMBER_PREFIX}redriven', 0, id, 'TIME', 1, 'RETRYCOUNT', 0, 'FORCE', 'JUSTID')[1]
+    end
+  end
+end
 for at = 2, #ARGV do
   local letter = redis.call('XRANGE', dead, ARGV[at], ARGV[at])[1]
   if letter then
@@ -40,7 +52,7 @@ for at = 2, #ARGV do
     local facts = cjson.decode(fields[2])
     if facts.broadcast then
       redis.call('XADD', redriven, 'MAXLEN', '~', 100000, '*', unpack(fields))
-    else
+    elseif fields[3] == '${OWN_ENTRY}' or not reopen(facts.seq) then
       park(q, q.waiting, facts.seq, {unpack(fields, 3)}, 0, 0)
     end
     redis.call('XDEL', dead, ARGV[at])

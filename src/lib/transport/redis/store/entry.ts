@@ -1,6 +1,12 @@
 // A message as a stream entry: `hivectl/1 EXTRAS [not_before TIME] payload BYTES`, in that order.
+// One whose shape is `fields` has the members of its payload as its fields, and nothing else.
 import { isUtf8 } from 'node:buffer'
+import { HiveError } from '../../../errors.js'
+import { ID_HEADER } from '../../../message/headers.js'
+import { jsonPairs } from '../../../message/json-text.js'
 import type { WireMessage } from '../../../message/message.js'
+import { viewPayload } from '../../../message/payload.js'
+import { isObject } from '../../../objects.js'
 import type { StoredMessage } from '../../store.js'
 import { decodeExtras, type Extras, encodeExtras } from '../envelope.js'
 import { timeOf } from './ids.js'
@@ -30,6 +36,24 @@ export function leadingFields(message: WireMessage, notBefore: number | undefine
   return [MARK, encodeExtras(message), ...delay, PAYLOAD]
 }
 
+/** The names and values of a message whose shape is `fields`, or why it cannot be such an entry. */
+export function ownFields(message: WireMessage, notBefore: number | undefined): Buffer[] | HiveError {
+  const hasHeaders = Object.keys(message.headers ?? {}).some((name) => name !== ID_HEADER)
+  const extra =
+    notBefore === undefined ? (message.replyTo ? 'a reply address' : hasHeaders && 'headers') : 'a delay'
+  if (extra) {
+    const hint = 'Send it without: the programs that read such entries know only their own fields.'
+    return new HiveError('unsupported', `an entry of plain fields has no place for ${extra}`, { hint })
+  }
+  const view = viewPayload(message.payload)
+  const pairs = view.kind === 'json' && isObject(view.value) ? jsonPairs(view.text) : []
+  const fields = pairs.flatMap(([name, value]) => [Buffer.from(name), bytesOf(JSON.parse(value))])
+  if (fields.length > 0 && fields.every((field) => field !== undefined)) return fields
+  return new HiveError('invalid_message', 'the payload does not stand for the fields of an entry', {
+    hint: 'Give a JSON object of strings, or take "shape" out of the record.',
+  })
+}
+
 /** Another program's entry becomes a JSON object of its fields. */
 export function toMessage({ key, id, fields }: Entry): StoredMessage {
   const extras = extrasOf(fields)
@@ -38,6 +62,7 @@ export function toMessage({ key, id, fields }: Entry): StoredMessage {
     payload: extras ? (fields.at(-1) as Buffer) : fieldsAsJson(fields),
     headers: extras?.headers,
     replyTo: extras?.replyTo,
+    shape: extras ? undefined : 'fields',
     time: Math.min(timeOf(id), LATEST_TIME),
     seq: id,
   }
@@ -67,6 +92,11 @@ function fieldsAsJson(fields: Buffer[]): Buffer {
     members.push(`${JSON.stringify(`${fields[at]}`)}:${JSON.stringify(value)}`)
   }
   return Buffer.from(`{${members.join(',')}}`)
+}
+
+function bytesOf(value: unknown): Buffer | undefined {
+  if (typeof value === 'string') return Buffer.from(value)
+  return isObject(value) && typeof value.base64 === 'string' ? Buffer.from(value.base64, 'base64') : undefined
 }
 
 /** Compares with ASCII text, without making a string for each entry. */

@@ -145,7 +145,7 @@ else
   park(q, q.running, id, fields, attempt, now + ARGV[5])
 end`
 
-const NAMED = `
+export const NAMED = `
 local function named(list)
   local map = {}
   for at = 1, #list, 2 do map[list[at]] = list[at + 1] end

@@ -41,7 +41,8 @@ export class Member {
       attempt,
       ack: () => this.#ack(entry),
       retry: (delay) => this.track(run('retry a message', HAND_BACK, [Math.ceil(delay), attempt])),
-      release: () => this.track(run('hand back a message', HAND_BACK, [0, attempt - 1])),
+      release: (delay = 0) =>
+        this.track(run('hand back a message', HAND_BACK, [Math.ceil(delay), attempt - 1])),
       keepAlive: () => run('hold on to a message', KEEP_ALIVE, [ackWait, '']),
       deadLetter: (failure) => {
         const letter = letterArguments(entry, failure, { deadLetterRetention })
