@@ -1,11 +1,10 @@
-import { fileURLToPath } from 'node:url'
 import { beforeAll, describe, expect, test } from 'vitest'
 import { stringify } from 'yaml'
-import { startBroker, startHub, startRedis } from '../../support/brokers.js'
+import { startHub, startRedis } from '../../support/brokers.js'
 import { hivectl, listening } from '../../support/cli.js'
 import { tempFile } from '../../support/files.js'
-import { Running } from '../../support/process.js'
 import { pythonWith } from '../support/python.js'
+import { runPython, startPythonHub } from './support.js'
 
 const SECRET = 'hönig & wax'
 const DATA = '{"price":10.0,"fee":1.50,"tiny":1e-7,"id":9007199254740993,"10":"Zoë 🐝","9":[{},[]]}'
@@ -17,20 +16,8 @@ beforeAll(async () => {
   python = await pythonWith('eventhive')
 })
 
-function runPython(script, args, options) {
-  return new Running(python, [fileURLToPath(new URL(script, import.meta.url)), ...args], options)
-}
-
-function startPythonHub() {
-  return startBroker({
-    url: (port) => `ws://127.0.0.1:${port}/pubsub`,
-    ready: /Uvicorn running/,
-    launch: (port) => runPython('hub.py', [`${port}`]),
-  })
-}
-
 describe.each([
-  ["eventhive's hub", 'fastapi', startPythonHub],
+  ["eventhive's hub", 'fastapi', () => startPythonHub(python)],
   ["hivectl's hub", 'fastapi', startHub],
   ['Redis', 'redis', startRedis],
 ])('over %s', (_, type, start) => {
@@ -43,7 +30,7 @@ describe.each([
     const config = tempFile('eventhive.yaml', stringify({ connectors: { hive } }))
     const publish = (...args) => hivectl(['publish', 'hive/python/note', ...args, '--config', config])
     const [peer, listener] = await Promise.all([
-      runPython('peer.py', [config], { input: null }).says('Listening'),
+      runPython(python, 'peer.py', [config], { input: null }).says('Listening'),
       listening(['listen', 'hive/node/*', '--count', '1', '--config', config]),
     ])
 
