@@ -65,7 +65,7 @@ export default async function () {
       value: Math.max(...answers),
       unit: ' ms',
       atMost: 100,
-      detail: `median ${Math.round(median(answers))} ms of ${answers.length} keys, at 120×40`,
+      detail: `median ${Math.round(median(answers))} ms and ${answers.filter((time) => time > 100).length} over, of ${answers.length} keys at 120×40`,
     },
     { work: work('peak memory'), value: probe.megabytes(), unit: ' MB', atMost: 300 },
     {
