@@ -7,16 +7,24 @@ const LONGEST_DELAY = 1e12
 /** Answers one consumer's deliveries. */
 export class Acks {
   readonly #api: JetStreamApi
+  readonly #gathered: string[] = []
+  #sentAt = 0
   #unconfirmed: string | undefined
 
   constructor(api: JetStreamApi) {
     this.#api = api
   }
 
-  /** Does not wait for the server: `confirm` does, for all at once. */
+  /**
+   * Does not wait for the server: `confirm` does, for all at once. The client would write each to the socket
+   * alone, so those of one millisecond are gathered, until the end of the turn at the latest.
+   */
   ack(subject: string): void {
-    this.#send(subject, '')
+    this.#api.link.checkUp()
     this.#unconfirmed = subject
+    const count = this.#gathered.push(subject)
+    if (Date.now() !== this.#sentAt) this.#sendGathered()
+    else if (count === 1) process.nextTick(() => this.#sendLate())
   }
 
   keepAlive(subject: string): void {
@@ -33,8 +41,22 @@ export class Acks {
   async confirm(): Promise<void> {
     const subject = this.#unconfirmed
     if (subject === undefined) return
+    this.#sendGathered()
     await this.#api.request(subject, '')
     if (this.#unconfirmed === subject) this.#unconfirmed = undefined
+  }
+
+  #sendGathered(): void {
+    this.#sentAt = Date.now()
+    for (const subject of this.#gathered.splice(0)) this.#send(subject, '')
+  }
+
+  #sendLate(): void {
+    try {
+      this.#sendGathered()
+    } catch {
+      // The link has closed since, and the server will deliver these again.
+    }
   }
 
   #send(subject: string, payload: string): void {
