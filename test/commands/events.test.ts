@@ -41,9 +41,9 @@ test("shows an API's events under their full names, at their lines in TypeScript
   expect(stdout).toMatch(/ {2}A customer has ordered\n {2}schema: \{.*"sku":\{"type":"string"\}/)
 })
 
-test('a module that throws is bad input, and its place is named', async () => {
-  const cwd = tempFolder({ 'app.mjs': "\nthrow new Error('no database')" })
+test('a module that throws runs once, and its place is named', async () => {
+  const cwd = tempFolder({ 'app.mjs': "console.log('ran')\nthrow new Error('no database')" })
   const { code, stderr } = await hivectl(['events', 'app.mjs'], { cwd })
   expect(code).toBe(2)
-  expect(stderr).toMatch(/cannot load the module app\.mjs: no database \(at .*app\.mjs:2\)/)
+  expect(stderr).toMatch(/^ran\nError: cannot load the module app\.mjs: no database \(at .*app\.mjs:2\)/)
 })

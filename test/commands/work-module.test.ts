@@ -39,6 +39,20 @@ test.each([
   expect(run.stderr).toContain('Handled 1 message; 1 dead-lettered')
 })
 
+test('a CommonJS module runs too, and an error that nothing catches is its own', async () => {
+  const source = `const { defineHandler } = require('hivectl')
+    exports.tick = defineHandler('ticks', { every: 50 }, () => void Promise.reject(new Error('stray')))`
+  const cwd = tempFolder({ 'app.cjs': source })
+  const run = await hivectl(['work', '--module', 'app.cjs', '-g', 'g', '--handler', 'tick'], {
+    url: 'memory://',
+    cwd,
+  })
+  expect(run).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('nothing caught this error: Error: stray'),
+  })
+})
+
 test('--setup provisions first, flags go before the module, and --metrics counts', async () => {
   const { url } = await startNats({ jetstream: true })
   const config = 'streams: {REFUNDS: {subjects: [refunds.>]}}'

@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest'
 import * as z from 'zod'
 import { currentContext, defineEvent, defineHandler, PoisonError, RetryError } from '../../src/lib/index.js'
 import { busTo, first } from '../sdk/support.js'
+import { tempFile } from '../support/files.js'
 import { until } from '../support/until.js'
 import { gate } from '../worker/support.js'
 import { deadErrors, drain, store } from './support.js'
@@ -105,6 +106,15 @@ describe('what no handler takes', () => {
     expect(counts.handled).toBe(2)
   })
 
+  test("includes what the config's schemas refuse", async () => {
+    const { url } = await strays()
+    const config = tempFile('hivectl.yaml', 'events: {orders.lost: {schema: {type: string}}}')
+    const told = []
+    const fallback = (_, { reason }) => told.push(reason)
+    await drain(await busTo(url, { config }), [defineHandler('orders.lost', {}, () => {})], { fallback })
+    expect(told).toEqual(['invalid_message'])
+  })
+
   test('is a dead letter at once without one', async () => {
     const bus = await strays()
     expect((await drain(bus, handlers, { topics: ['orders.>'] })).counts.retried).toBe(0)
@@ -190,7 +200,6 @@ describe('a worker', () => {
 describe('stopping', () => {
   async function busy(run, options) {
     const bus = await busTo()
-    await bus.listen('keeps-the-broker')
     await store(bus, 'jobs', [1, 2, 3])
     const cancelled = []
     const onCancel = ({ id }) => cancelled.push(id)

@@ -6,8 +6,13 @@ import { ROOT, tempFile } from '../support/files.js'
 test('declarations give their types to every call', async () => {
   const project = {
     extends: join(ROOT, 'tsconfig.json'),
-    compilerOptions: { typeRoots: [join(ROOT, 'node_modules/@types')] },
-    include: [join(ROOT, 'test/sdk/types.ts')],
+    compilerOptions: {
+      typeRoots: [join(ROOT, 'node_modules/@types')],
+      paths: { hivectl: [join(ROOT, 'src/lib/index.ts')] },
+    },
+    include: ['test/sdk/types.ts', 'test/handlers/types.ts', 'examples/orders'].map((path) =>
+      join(ROOT, path),
+    ),
   }
   const tsc = join(ROOT, 'node_modules/.bin/tsc')
   const checked = await execa(tsc, ['--project', tempFile('tsconfig.json', JSON.stringify(project))], {

@@ -16,7 +16,7 @@ export function createHooks(options: { plugins?: readonly string[] | undefined }
   let network: Network | undefined
 
   const local = {
-    declare(name, definition) {
+    declare(name: string, definition: Omit<HookEvent, 'name'>) {
       network?.checkLate(name)
       return registry.declare(name, definition)
     },

@@ -5,10 +5,14 @@ import type { Schema } from '../schema/types.js'
 /** The first of `call` and `start` loads the plugins. */
 export interface Hooks extends AsyncDisposable {
   /** Its name sets its reach: `work` is local, `worker/work` is also callable, and `my-hive/worker/work` goes out. */
-  declare<Input = unknown, Data = Input, const Waterfall extends boolean = false>(
+  declare<Input = unknown, Data = Input>(
     name: string,
-    definition: Omit<HookEvent<Input, Data, Waterfall>, 'name'>,
-  ): HookEvent<Input, Data, NoInfer<Waterfall>>
+    definition: Omit<HookEvent<Input, Data, false>, 'name'>,
+  ): HookEvent<Input, Data, false>
+  declare<Input = unknown, Data = Input>(
+    name: string,
+    definition: Omit<HookEvent<Input, Data, true>, 'name'>,
+  ): HookEvent<Input, Data, true>
 
   /** Hooks an event, or all whose names match a glob, also those declared later. Returns the way to unhook. */
   on<Data = unknown>(

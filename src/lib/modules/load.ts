@@ -1,13 +1,20 @@
 import { realpath } from 'node:fs/promises'
 import { extname } from 'node:path'
+import { pathToFileURL } from 'node:url'
 import type { Jiti } from 'jiti'
-import { HiveError, messageOf } from '../errors.js'
+import { HiveError, messageOf, systemCode } from '../errors.js'
 import { fileFailure, readTextFile } from '../input/text.js'
 import { userFrame } from './site.js'
 
 export type Exports = Readonly<Record<string, unknown>>
 
 const EXTENSIONS = ['.js', '.mjs', '.cjs', '.ts', '.mts', '.cts']
+const UNRESOLVED = [
+  'MODULE_NOT_FOUND',
+  'ERR_MODULE_NOT_FOUND',
+  'ERR_UNKNOWN_FILE_EXTENSION',
+  'ERR_UNSUPPORTED_DIR_IMPORT',
+]
 
 let loader: Promise<Jiti> | undefined
 let onCompile: ((path: string) => void) | undefined
@@ -23,9 +30,8 @@ export async function loadModule(file: string, what: string): Promise<Exports> {
   const path = await realpath(file).catch((cause: unknown) => {
     throw fileFailure('read', `the ${what} ${file}`, cause)
   })
-  loader ??= createLoader()
   try {
-    return { ...(await (await loader).import<object>(path)) }
+    return { ...(await importFile(path)) }
   } catch (cause) {
     throw loadFailure(`the ${what} ${file}`, cause)
   }
@@ -45,6 +51,18 @@ export function loadFailure(what: string, cause: unknown): HiveError {
     cause,
     hint: (cause instanceof HiveError && cause.hint) || 'Mend the file, or what it imports.',
   })
+}
+
+/** jiti runs a JavaScript file a second time when it throws, so it gets only those that Node cannot begin to run. */
+async function importFile(path: string): Promise<object> {
+  try {
+    if (extname(path).endsWith('js')) return await import(pathToFileURL(path).href)
+  } catch (error) {
+    const isSyntax = error instanceof SyntaxError && !placeOf(error)
+    if (!isSyntax && !UNRESOLVED.includes(systemCode(error) ?? '')) throw error
+  }
+  loader ??= createLoader()
+  return (await loader).import<object>(path)
 }
 
 async function createLoader(): Promise<Jiti> {
