@@ -1,4 +1,4 @@
-import { renameSync, writeFileSync } from 'node:fs'
+import { mkdirSync, renameSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { store } from '../handlers/support.js'
@@ -66,7 +66,7 @@ test('--setup provisions first, flags go before the module, and --metrics counts
   expect(await (await apiTo(url)).find('CONSUMER.INFO.REFUNDS.mine')).toBeDefined()
 })
 
-test('--reload follows imports, waits out a syntax error, and loses no message', async () => {
+test('--reload follows imports, waits out a syntax error and a missing file, and loses no message', async () => {
   const { url } = await startRedis()
   const bus = await busTo(url)
   const cwd = tempFolder({
@@ -86,7 +86,10 @@ test('--reload follows imports, waits out a syntax error, and loses no message',
   await worker.says('Waiting for a file to change')
   expect(worker.stderr).toMatch(/cannot load the module app\.mjs: .*version\.mjs:1/)
   await store(bus, 'jobs', [2])
-  save('version.mjs', "export const version = 'new'")
+  save('version.mjs', "export { version } from './lib/next.mjs'")
+  await worker.says(/Cannot find module '.\/lib\/next.mjs'.*Waiting/s)
+  mkdirSync(join(cwd, 'lib'))
+  save('lib/next.mjs', "export const version = 'new'")
   await worker.says('new 2')
   expect(await worker.stop()).toMatchObject({ code: 0, stdout: 'old 1\nnew 2\n' })
 })

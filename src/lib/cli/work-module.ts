@@ -75,6 +75,9 @@ async function load(
       if (isolation) await loadModule(pathOf(isolation), 'handler file')
     }
     return { exports, settings }
+  } catch (error) {
+    parent?.failed(error)
+    throw error
   } finally {
     catchUp()
   }

@@ -3,6 +3,7 @@ import { type ChildProcess, fork } from 'node:child_process'
 import { once } from 'node:events'
 import { statSync } from 'node:fs'
 import { dirname, resolve } from 'node:path'
+import { isObject } from '../objects.js'
 import { sleep } from '../timing.js'
 import { isUsersFile } from './site.js'
 
@@ -22,6 +23,16 @@ export interface Supervisor {
   /** Aborts when the child should finish what is running and end. */
   dismissed: AbortSignal
   loaded(path: string): void
+  /** Loading threw this. If an import was not found, the folder where it belongs is watched. */
+  failed(error: unknown): void
+}
+
+/** From the child: a path to watch, as it was when the child looked. */
+interface Sighting {
+  path: string
+  stamp: string
+  /** Only this run watches it. */
+  isFolder: boolean
 }
 
 /** Runs this command again as a child, and anew whenever a file that it loaded changes, until `signal` aborts. */
@@ -29,8 +40,8 @@ export async function supervise(file: string, signal: AbortSignal, log: ReloadLo
   const known = new Set([resolve(file)])
   while (!signal.aborted) {
     const stamps = new Map(Array.from(known, (path) => [path, stampOf(path)]))
-    const child = startChild((path, stamp) => {
-      known.add(path)
+    const child = startChild(({ path, stamp, isFolder }) => {
+      if (!isFolder) known.add(path)
       if (!stamps.has(path)) stamps.set(path, stamp)
     })
     const exited = once(child, 'exit')
@@ -49,23 +60,36 @@ export function supervisor(): Supervisor | undefined {
   const controller = new AbortController()
   if (process.connected) process.once('disconnect', () => controller.abort())
   else controller.abort()
+  const tell = (path: string, isFolder: boolean): void => {
+    const sighting: Sighting = { path, stamp: stampOf(path), isFolder }
+    if (isUsersFile(path)) process.send?.(sighting, undefined, {}, () => {})
+  }
   return {
     dismissed: controller.signal,
-    loaded(path) {
-      if (isUsersFile(path)) process.send?.({ path, stamp: stampOf(path) }, undefined, {}, () => {})
+    loaded: (path) => tell(path, false),
+    failed(error) {
+      const missing = missingImport(error)
+      if (missing) tell(dirname(missing), true)
     },
   }
 }
 
-function startChild(onLoaded: (path: string, stamp: string) => void): ChildProcess {
+function missingImport(error: unknown): string | undefined {
+  if (!(error instanceof Error)) return undefined
+  const [importer] = (error as { requireStack?: string[] }).requireStack ?? []
+  const specifier = /^Cannot find module '(\.[^']+)'/.exec(error.message)?.[1]
+  return importer && specifier ? resolve(dirname(importer), specifier) : missingImport(error.cause)
+}
+
+function startChild(onSighting: (sighting: Sighting) => void): ChildProcess {
   const [, script = '', ...args] = process.argv
   const child = fork(script, args, { env: { ...process.env, [MARK]: '1' } })
   const kill = (): boolean => child.kill('SIGKILL')
   process.on('exit', kill)
   child.on('exit', () => process.off('exit', kill))
   // The user's module may send messages of its own.
-  return child.on('message', (note: { path?: string; stamp?: string } | null) => {
-    if (note?.path && note.stamp) onLoaded(note.path, note.stamp)
+  return child.on('message', (message) => {
+    if (isObject(message) && typeof message.stamp === 'string') onSighting(message as unknown as Sighting)
   })
 }
 
@@ -82,8 +106,6 @@ async function nextChange(
     for (const [path, stamp] of stamps) if (stampOf(path) !== stamp) return path
     if (isWaiting || (child.exitCode ?? child.signalCode) === null) continue
     isWaiting = true
-    // What it lacks may be a file that does not exist yet.
-    for (const folder of Array.from(stamps.keys(), dirname)) stamps.set(folder, stampOf(folder))
     log.waiting()
   }
 }
