@@ -3,6 +3,7 @@ import { startNats, startRedis } from '../support/brokers.js'
 import { hivectl, listening } from '../support/cli.js'
 import { collect, message, textOf, transportTo } from '../support/connections.js'
 import { tempFolder } from '../support/files.js'
+import { redisClient } from '../support/redis.js'
 import { STORES } from '../support/stores.js'
 
 test('raw listen suggests a dialect once, and prints the messages as they are', async () => {
@@ -54,6 +55,30 @@ test('a stored id reaches JetStream though the dialect moves it, and a handler g
     'echo "[$HIVECTL_ID,$HIVECTL_META]"',
   )
   expect(worker.records).toMatchObject([[7, { type: 'a', pf_attempt: 1 }]])
+})
+
+test('an option of another dialect is refused', async () => {
+  const { code, stderr } = await hivectl([
+    'publish',
+    'OrderPlaced',
+    '{}',
+    '--namespace',
+    'shop',
+    '--url',
+    'memory://',
+  ])
+  expect([code, stderr]).toEqual([2, expect.stringContaining('Add --dialect autobus')])
+})
+
+test('purging one topic does not take the others of its stream along', async () => {
+  const { url } = await startRedis()
+  await redisClient(url).xadd('jobs', '*', 'action', 'a')
+  const purge = (topic) =>
+    hivectl(['stream', 'purge', 'jobs', '--topic', topic, '--dialect', 'redisevents', '--yes', '--json'], {
+      url,
+    })
+  expect((await purge('jobs.b')).code).toBe(2)
+  expect((await purge('jobs.*')).json).toMatchObject({ purged: 1 })
 })
 
 test("a scenario follows the dialect's mode and calls", async () => {

@@ -63,6 +63,12 @@ test.each([
   expect(() => structured.outbound(message(TOPIC, 'text', { meta }))).toThrow(refusal(reason))
 })
 
+test('refuses an attribute that is given as a header', () => {
+  const sent = message(TOPIC, '', { headers: { 'ce-source': ['/shop'] } })
+  for (const path of [structured, binary])
+    expect(() => path.outbound(sent)).toThrow(refusal(/come from meta/))
+})
+
 test('percent-encodes headers, and reads them in any case, quoted or not encoded', () => {
   const subject = 'Euro € 😀 "100%"\n'
   const wire = binary.outbound(message(TOPIC, '', { meta: { subject }, headers: { Trace: ['a'] } }))

@@ -27,7 +27,7 @@ export default class Purge extends BusCommand {
     const { args, flags } = await this.parse(Purge)
     const connection = await this.connect(flags)
     const topic = flags.topic ?? (connection.connector.tenant === undefined ? undefined : '>')
-    const pattern = topic === undefined ? undefined : connection.path.pattern(topic)
+    const pattern = topic === undefined ? undefined : connection.path.exactPattern(topic)
     const { name, state } = await streamStatus(connection, args.stream)
     const what = pattern ? `the messages on ${pattern.text}` : counted(state.messages, 'message')
     await confirm(`purge ${what} from stream ${name}`, flags)

@@ -3,6 +3,7 @@ import type { Sealer } from '../crypto/sealer.js'
 import type { Dialect } from '../dialect/dialect.js'
 import { loadDialect } from '../dialect/load.js'
 import { create as raw } from '../dialect/raw.js'
+import { reachOf } from '../dialect/reach.js'
 import { HiveError } from '../errors.js'
 import {
   ERROR_CODE_HEADER,
@@ -58,6 +59,16 @@ export class MessagePath {
     const asked = new TopicPattern(topic, this.dialect.separator)
     const { text, separator } = this.dialect.routing?.toWire(asked) ?? asked
     return new TopicPattern(this.#tenantPrefix + text, separator)
+  }
+
+  /** As `pattern`, for what destroys messages. Throws `usage` when it would bring other topics too. */
+  exactPattern(topic: string): TopicPattern {
+    const asked = new TopicPattern(topic, this.dialect.separator)
+    const reach = reachOf(this.dialect, asked)
+    if (asked.covers(reach)) return this.pattern(topic)
+    throw new HiveError('usage', `the broker cannot tell ${topic} from the rest of ${reach.text}`, {
+      hint: `Give ${reach.text}, if all of it is meant.`,
+    })
   }
 
   /** Where `pattern` brings more than was asked for, the test of what was. A broken message passes, to be reported. */

@@ -1,3 +1,4 @@
+import { checkOptionsFit } from '../dialect/load.js'
 import { HiveError } from '../errors.js'
 import { inboxPrefixOf } from '../provision/roles/inbox.js'
 import { DEFAULT_URL, parseAddress } from '../transport/address.js'
@@ -93,6 +94,7 @@ export async function resolveWith(
     url,
     secrets: await secretsFor(declared, choice, env),
   }
+  checkOptionsFit(connector.dialect, choice.dialectOptions)
   if (env.EVENTHIVE_SECRET && connector.dialect === 'eventhive' && !connector.secrets?.length) {
     warnings.push('EVENTHIVE_SECRET names no connector in use, so messages are not sealed')
   }

@@ -25,3 +25,14 @@ export async function loadDialect(name = 'raw', options: DialectOptions = {}): P
   }
   return (await load()).create(options)
 }
+
+/** Throws for an option that the dialect would pass over, which most often means that it was not named. */
+export function checkOptionsFit(name = 'raw', { namespace, streamPerEvent }: DialectOptions = {}): void {
+  const refuse = (what: string, owner: string): never => {
+    throw new HiveError('usage', `${what} is for the ${owner} dialect, not ${name}`, {
+      hint: `Add --dialect ${owner}, or leave it out.`,
+    })
+  }
+  if (namespace !== undefined && name !== 'autobus') refuse('a namespace', 'autobus')
+  if (streamPerEvent && name !== 'lightbus') refuse('a stream for each event', 'lightbus')
+}

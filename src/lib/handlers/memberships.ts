@@ -1,5 +1,7 @@
 // How handlers map to the broker's groups. Brokers keep a place for each, so this is a stored format.
+
 import type { Dialect } from '../dialect/dialect.js'
+import { reachOf } from '../dialect/reach.js'
 import { HiveError } from '../errors.js'
 import { TopicPattern } from '../message/topic.js'
 import { topicOf } from '../sdk/codec.js'
@@ -105,12 +107,8 @@ function claimsOf({ handlers, group, topics = [], persistent }: Layout, separato
 }
 
 /** A group has one place in a stream, so where topics share one, their handlers must share that place. */
-function widened(claim: Claim, { routing, separator }: Dialect): Claim {
-  if (!routing || claim.persistent === false) return claim
-  return {
-    ...claim,
-    pattern: new TopicPattern(routing.fromWire(routing.toWire(claim.pattern).text), separator),
-  }
+function widened(claim: Claim, dialect: Dialect): Claim {
+  return claim.persistent === false ? claim : { ...claim, pattern: reachOf(dialect, claim.pattern) }
 }
 
 /** Live and stored messages travel apart, so their handlers never take each other's. */

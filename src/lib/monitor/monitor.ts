@@ -74,12 +74,14 @@ export class Monitor {
     return troublesOf(group, this.lags.trendOf(group), this.#options.limits ?? {})
   }
 
-  #take(batch: ReceivedMessage[]): void {
+  #take(all: ReceivedMessage[]): void {
     const { path } = this.connection
+    const isWanted = path.selector(this.#options.topics)
+    const batch = isWanted ? all.filter(isWanted) : all
     const { metrics } = this.#options
     const now = Date.now()
     for (const wire of batch) {
-      const topic = path.userTopic(wire.topic)
+      const topic = path.topicOf(wire) ?? path.userTopic(wire.topic)
       this.topics.count(topic, wire.payload.length)
       metrics?.consumed(topic, 'seen', wire.seq === undefined ? undefined : now - wire.time)
     }

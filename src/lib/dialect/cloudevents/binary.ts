@@ -9,7 +9,7 @@ const NEEDS_ENCODING = /[^!#$&-~]+/gu
 
 export function toBinary(topic: string, { attributes, payload, headers }: CloudEvent): WireMessage {
   const own = Object.entries(attributes).map(([name, value]) => [`ce-${name}`, encoded(String(value))])
-  return { topic, payload, headers: toHeaders(withoutHeaders(headers, isAttribute), Object.fromEntries(own)) }
+  return { topic, payload, headers: toHeaders(headers, Object.fromEntries(own)) }
 }
 
 /** Undefined for a message in the structured mode. */
@@ -17,7 +17,8 @@ export function fromBinary({ payload, headers }: WireMessage): CloudEvent | unde
   const pairs = headerPairs(headers)
   const contentType = pairs.find(([name]) => name.toLowerCase() === 'content-type')?.[1]
   const own = pairs.filter(([name]) => isAttribute(name))
-  if (own.length === 0 || /^application\/cloudevents/i.test(contentType ?? '')) return undefined
+  const hasVersion = own.some(([name]) => name.toLowerCase() === 'ce-specversion')
+  if (!hasVersion || /^application\/cloudevents/i.test(contentType ?? '')) return undefined
   const attributes = attributesFrom([
     // Senders that follow the HTTP binding give it so.
     ['datacontenttype', contentType],
@@ -29,7 +30,7 @@ export function fromBinary({ payload, headers }: WireMessage): CloudEvent | unde
   return { attributes, payload, headers: withoutHeaders(headers, isAttribute) }
 }
 
-function isAttribute(header: string): boolean {
+export function isAttribute(header: string): boolean {
   return PREFIX.test(header)
 }
 

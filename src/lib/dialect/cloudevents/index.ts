@@ -2,8 +2,8 @@ import type { WireMessage } from '../../message/message.js'
 import type { CreateDialect, Dialect } from '../dialect.js'
 import { idOf } from '../envelope.js'
 import type { DialectOptions } from '../options.js'
-import { isAttributeName } from './attributes.js'
-import { fromBinary, toBinary } from './binary.js'
+import { invalidEvent, isAttributeName } from './attributes.js'
+import { fromBinary, isAttribute, toBinary } from './binary.js'
 import { type CloudEvent, fromEvent, toEvent } from './event.js'
 import { WORK } from './protoflow.js'
 import { fromStructured, toStructured } from './structured.js'
@@ -23,6 +23,8 @@ function cloudEvents(
     work: WORK,
 
     wrap(message) {
+      const header = Object.keys(message.headers ?? {}).find(isAttribute)
+      if (header) throw invalidEvent(`${header} is given as a header, and attributes come from meta`)
       const event = toEvent(message, defaults)
       const isIdGiven = (idOf(message.headers) ?? message.meta?.id) !== undefined
       return { ...encode(message.topic, event), id: isIdGiven ? String(event.attributes.id) : undefined }
