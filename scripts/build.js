@@ -1,9 +1,12 @@
 // Bundles the commands and the SDK into dist/. They share chunks, so a module that `work --module`
 // loads sees the same classes as the command that runs it.
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
-import { join, resolve } from 'node:path'
+import { readdirSync, rmSync, writeFileSync } from 'node:fs'
+import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { build } from 'esbuild'
+import { build } from 'rolldown'
+import { chunkNamer } from './build/chunks.js'
+import { deferredBuild, deferredPlugin } from './build/deferred.js'
+import { licencesOf } from './build/licences.js'
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)))
 
@@ -12,56 +15,44 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)))
 const BUNDLED = /^(@oclif\/core|@nats-io\/.*|ioredis|ws|yaml|zod|mustache|fastest-levenshtein)$/
 // Packages that bundled code tries to load, and does without.
 const OPTIONAL = ['typescript', 'bufferutil', 'utf-8-validate']
-// What threads, child processes and Node's module loader start from.
-const LOADED_BY_PATH = [
-  'src/lib/handlers/isolated/thread.ts',
-  'src/lib/handlers/isolated/child.ts',
-  'src/lib/modules/resolve-hook.ts',
+
+const ENTRIES = [
+  ...readdirSync('src/commands', { recursive: true }).flatMap((file) =>
+    file.endsWith('.ts') ? `commands/${file}` : [],
+  ),
+  'lib/index.ts',
+  'lib/cli/main.ts',
+  'lib/cli/help.ts',
+  // What threads, child processes and Node's module loader start from.
+  'lib/handlers/isolated/thread.ts',
+  'lib/handlers/isolated/child.ts',
+  'lib/modules/resolve-hook.ts',
 ]
 
 rmSync('dist', { recursive: true, force: true })
-const { metafile } = await build({
-  entryPoints: [
-    'src/commands/**/*.ts',
-    'src/lib/cli/main.ts',
-    'src/lib/cli/help.ts',
-    'src/lib/index.ts',
-    ...LOADED_BY_PATH,
-  ],
-  outbase: 'src',
-  outdir: 'dist',
-  chunkNames: 'chunks/[name]-[hash]',
-  bundle: true,
-  splitting: true,
-  format: 'esm',
+const mainBuild = {
+  input: Object.fromEntries(ENTRIES.map((file) => [file.replace(/\.ts$/, ''), `src/${file}`])),
   platform: 'node',
-  target: 'node20.19',
-  external: OPTIONAL,
-  plugins: [{ name: 'unbundled', setup: leaveUnbundled }],
-  // Bundled CommonJS still calls require() for Node's own modules.
-  banner: {
-    js: "import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);",
+  checks: { pluginTimings: false },
+  external: isExternal,
+  plugins: [deferredPlugin],
+  preserveEntrySignatures: 'allow-extension',
+  transform: { target: 'node20.19' },
+  output: {
+    dir: 'dist',
+    chunkFileNames: 'chunks/[name]-[hash].js',
+    comments: false,
+    codeSplitting: {
+      includeDependenciesRecursively: false,
+      groups: [{ debugName: 'start', name: chunkNamer() }],
+    },
   },
-  metafile: true,
-  logLevel: 'warning',
-})
-writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf(Object.keys(metafile.inputs)))
-
-/** Only our own imports: a bundled package may need another version of the same name, and gets its own. */
-function leaveUnbundled({ onResolve }) {
-  onResolve({ filter: /^[@a-z]/ }, ({ path, importer, kind }) => {
-    const isOurs = kind !== 'entry-point' && importer.startsWith(resolve('src'))
-    return isOurs && !BUNDLED.test(path) ? { external: true } : undefined
-  })
 }
+const chunks = (await build([mainBuild, deferredBuild])).flatMap(({ output }) => output)
+writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf(chunks.flatMap(({ moduleIds = [] }) => moduleIds)))
 
-function licencesOf(files) {
-  const packages = new Set(files.flatMap((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []))
-  return [...packages].sort().map(licenceOf).join('\n\n')
-}
-
-function licenceOf(folder) {
-  const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'))
-  const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry))
-  return `== ${name} ${version} (${license})\n\n${file ? readFileSync(join(folder, file), 'utf8') : ''}`
+/** Goes by the importer, since a bundled package may need another version of a name that we use too. */
+function isExternal(name, importer, isResolved) {
+  if (isResolved || !/^[@a-z]/.test(name)) return false
+  return importer?.startsWith(resolve('src')) ? !BUNDLED.test(name) : OPTIONAL.includes(name)
 }
