@@ -6,12 +6,15 @@ import { checkArrived } from './measure.js'
 export async function startCountedNats() {
   const monitoring = `127.0.0.1:${await freePort()}`
   const { url } = await startNats({ config: `http: "${monitoring}"` })
-  const received = async () => (await (await fetch(`http://${monitoring}/varz`)).json()).in_msgs
+  const ask = async (path) => (await fetch(`http://${monitoring}/${path}`)).json()
+  const received = async () => (await ask('varz')).in_msgs
+  const hasSubscriber = async (subject) =>
+    (await ask(`subsz?subs=1&test=${subject}`)).subscriptions_list?.length > 0
   const expecting = (count, run) => async () => {
     const before = await received()
     const result = await run()
     checkArrived((await received()) - before, count)
     return result
   }
-  return { url, expecting }
+  return { url, expecting, hasSubscriber }
 }

@@ -8,13 +8,23 @@ import { Running } from '../test/support/process.js'
 export const MILLION = 1_000_000
 const LONGEST_RUN = 300_000
 
-/** Runs a program to its end. `stdin` and `stdout` are paths. Resolves to its `seconds` and output. */
-export async function timed(file, args, { stdin, stdout, env } = {}) {
+/**
+ * Runs a program to its end, and resolves to its `seconds` and output. `stdin` and `stdout` are paths.
+ * With `whenReady`, the clock starts once that has resolved, and `meanwhile` then runs beside the program.
+ */
+export async function timed(file, args, { stdin, stdout, env, whenReady, meanwhile } = {}) {
   const stdio = [stdin ? openSync(stdin, 'r') : 'ignore', stdout ? openSync(stdout, 'w') : 'pipe', 'pipe']
   const options = { stdio, env: { ...cleanEnv(), ...env }, timeout: LONGEST_RUN }
-  const started = performance.now()
-  const run = await new Running(file, args, options).ended
-  const seconds = (performance.now() - started) / 1000
+  let started = performance.now()
+  const run = new Running(file, args, options)
+  if (whenReady) {
+    await whenReady()
+    started = performance.now()
+  }
+  const [seconds] = await Promise.all([
+    run.ended.then(() => (performance.now() - started) / 1000),
+    meanwhile?.(),
+  ])
   for (const descriptor of stdio) if (typeof descriptor === 'number') closeSync(descriptor)
   if (run.code !== 0) throw new Error(`${file} ${args.join(' ')} ended with ${run.code}:\n${run.stderr}`)
   return { seconds, stdout: run.stdout, stderr: run.stderr }
@@ -94,4 +104,14 @@ export async function countLines(path) {
     for (let at = chunk.indexOf(10); at !== -1; at = chunk.indexOf(10, at + 1)) count++
   }
   return count
+}
+
+/** Wraps a run that prints a line for each message to the file `stdout`, and checks that all are there. */
+export function printing(count, run) {
+  const stdout = tempFile('output')
+  return async () => {
+    const result = await run(stdout)
+    checkArrived(await countLines(stdout), count)
+    return result
+  }
 }

@@ -1,10 +1,9 @@
-import { tempFile } from '../../test/support/files.js'
 import { startBenchStream } from '../jetstream.js'
-import { checkArrived, countLines, linesFile, MILLION, paired, timedBare, timedHivectl } from '../measure.js'
+import { checkArrived, linesFile, MILLION, paired, printing, timedBare, timedHivectl } from '../measure.js'
 
 export default async function () {
   const { url, storing } = await startBenchStream()
-  const [stdin, stdout] = [linesFile(MILLION), tempFile('replayed')]
+  const stdin = linesFile(MILLION)
   const publish = await paired(
     1,
     storing(MILLION, () =>
@@ -14,11 +13,7 @@ export default async function () {
   )
   const replay = await paired(
     3,
-    async () => {
-      const run = await timedHivectl(['replay', 'bench', '--url', url], { stdout })
-      checkArrived(await countLines(stdout), MILLION)
-      return run
-    },
+    printing(MILLION, (stdout) => timedHivectl(['replay', 'bench', '--url', url], { stdout })),
     async () => {
       const run = await timedBare('jetstream-read.js', [url, 'BENCH'])
       checkArrived(Number(run.stdout), MILLION)
