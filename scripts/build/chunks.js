@@ -17,15 +17,16 @@ export function chunkNamer() {
 
 function nameAll(graph) {
   const starts = STARTS.map((path) => resolve(path))
-  const needed = [...importedBy(starts, graph)].filter((id) => !starts.includes(id))
-  const isOurLibrary = (id) => id.startsWith(resolve('src/lib')) && !id.startsWith(resolve('src/lib/cli/'))
-  const library = importedBy(needed.filter(isOurLibrary), graph)
-  return new Map(needed.map((id) => [id, library.has(id) ? 'library' : 'cli']))
+  const needed = [...reached(starts, graph, ['importedIds'])].filter((id) => !starts.includes(id))
+  const sdk = reached([resolve('src/lib/index.ts')], graph, ['importedIds', 'dynamicallyImportedIds'])
+  return new Map(needed.map((id) => [id, sdk.has(id) ? 'library' : 'cli']))
 }
 
-/** The modules, and all that they import statically. */
-function importedBy(ids, graph) {
+/** The modules, and all that they lead to through those kinds of import. */
+function reached(ids, graph, kinds) {
   const found = new Set(ids)
-  for (const id of found) for (const next of graph.getModuleInfo(id)?.importedIds ?? []) found.add(next)
+  for (const id of found) {
+    for (const next of kinds.flatMap((kind) => graph.getModuleInfo(id)?.[kind] ?? [])) found.add(next)
+  }
   return found
 }
