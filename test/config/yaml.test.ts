@@ -3,8 +3,8 @@ import { describe, expect, test } from 'vitest'
 import { z } from 'zod'
 import { duration, size } from '../../src/lib/config/schema/units.js'
 import { parseYamlFile } from '../../src/lib/config/yaml/read.js'
+import { forAll, soupOf } from '../support/properties.js'
 
-const SEED = { seed: 20_260_105, numRuns: 200 }
 const read = (text, options = {}) => parseYamlFile(text, 'f.yaml', { schema: z.unknown(), ...options })
 const shorthand = (value) => ({ value, howToSet: 'Set it.' })
 
@@ -38,11 +38,14 @@ describe('templating', () => {
   ])('any value stays exact in %j', (text, expected) => {
     const tag = fc.constantFrom('{{v}}', '{{{v}}}', '{{ env.V }}', '{secret}')
     const value = awkward.filter((v) => v !== '__proto__')
-    const property = fc.property(tag, value, (written, v) => {
-      const values = { vars: { v }, env: { V: v }, shorthands: { secret: shorthand(v) } }
-      expect(read(text.replaceAll('TAG', written), values).value).toEqual({ k: expected(v) })
-    })
-    fc.assert(property, SEED)
+    return forAll(
+      fc.tuple(tag, value),
+      ([written, v]) => {
+        const values = { vars: { v }, env: { V: v }, shorthands: { secret: shorthand(v) } }
+        expect(read(text.replaceAll('TAG', written), values).value).toEqual({ k: expected(v) })
+      },
+      200,
+    )
   })
 
   test("lines are the file's own, whatever sections drop and values hold", () => {
@@ -51,21 +54,24 @@ describe('templating', () => {
       keys: fc.integer({ min: 1, max: 3 }),
       pad: fc.constantFrom('', '  '),
     })
-    const property = fc.property(fc.array(block, { minLength: 1 }), awkward, (blocks, v) => {
-      const lines = ['top:']
-      const kept = []
-      for (const { on, keys, pad } of blocks) {
-        lines.push(`${pad}{{${on ? '#' : '^'}yes}}`)
-        for (let n = 0; n < keys; n++) {
-          const line = lines.push(`  k${lines.length + 1}: {{v}}`)
-          if (on) kept.push(line)
+    return forAll(
+      fc.tuple(fc.array(block, { minLength: 1 }), awkward),
+      ([blocks, v]) => {
+        const lines = ['top:']
+        const kept = []
+        for (const { on, keys, pad } of blocks) {
+          lines.push(`${pad}{{${on ? '#' : '^'}yes}}`)
+          for (let n = 0; n < keys; n++) {
+            const line = lines.push(`  k${lines.length + 1}: {{v}}`)
+            if (on) kept.push(line)
+          }
+          lines.push(`${pad}{{/yes}}`, '')
         }
-        lines.push(`${pad}{{/yes}}`, '')
-      }
-      const file = read(lines.join('\n'), { vars: { v, yes: '1' } })
-      expect(Object.keys(file.value.top ?? {}).map((key) => file.lineOf(['top', key]))).toEqual(kept)
-    })
-    fc.assert(property, SEED)
+        const file = read(lines.join('\n'), { vars: { v, yes: '1' } })
+        expect(Object.keys(file.value.top ?? {}).map((key) => file.lineOf(['top', key]))).toEqual(kept)
+      },
+      200,
+    )
   })
 
   test('a section is off when its name is unset, empty or false', () => {
@@ -139,6 +145,28 @@ describe('validation', () => {
   ])('%j is refused without quoting it', (text) => {
     expect(failure(text, { schema })).toMatch(/^f\.yaml:1: (?!.*hunter2)/s)
   })
+})
+
+test('sections nest up to 64 deep', () => {
+  const nested = (depth) => `a: 1\nk: ${'{{^no}}'.repeat(depth)}x${'{{/no}}'.repeat(depth)}`
+  expect(read(nested(64)).value.k).toBe('x')
+  expect(failure(nested(10_000))).toContain('f.yaml:2: sections nest more than 64 deep')
+})
+
+test('any text is a value or a clear error', () => {
+  const tags = ['{{', '}}', '{{v}}', '{{#v}}', '{{^v}}', '{{/v}}', '{{.}}', '{{=| |=}}', '{secret}']
+  const yaml = ['k: ', '- ', '\n', '  ', '[', ']', '{', '}', '"', '# ', '&a ', '*a', '<<: ', '? ', '|']
+  return forAll(
+    soupOf(...tags, ...yaml),
+    (text) => {
+      try {
+        read(text, { vars: { v: 'x' } })
+      } catch (error) {
+        expect(error).toMatchObject({ code: 'config', message: expect.stringMatching(/f\.yaml:\d+: /) })
+      }
+    },
+    2000,
+  )
 })
 
 describe('aliases', () => {

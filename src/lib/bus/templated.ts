@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto'
-import { compileTemplate } from '../config/mustache.js'
+import { lookUpIn, renderTemplate } from '../config/mustache.js'
 import { HiveError } from '../errors.js'
 import { collectHeaders, headerPairs, toHeaders } from '../message/headers.js'
 import type { PlainMessage } from '../message/message.js'
@@ -29,8 +29,8 @@ export function renderMessage(
   if (view.kind === 'binary') {
     throw new HiveError('input', 'a template must be UTF-8 text', { hint: 'Leave out --template.' })
   }
-  const values = { ...builtIns(count), ...vars, env: process.env }
-  const render = (template: string): string => compileTemplate(template)(values)
+  const lookUp = lookUpIn({ ...builtIns(count), ...vars }, process.env)
+  const render = (template: string): string => renderTemplate(template, lookUp)
   return {
     topic: render(message.topic),
     payload: Buffer.from(render(view.text)),
@@ -42,8 +42,9 @@ export function renderMessage(
 }
 
 /** The capitalised names are the `nats` CLI's. */
-function builtIns(count: number): Record<string, unknown> {
+function builtIns(number: number): Record<string, string> {
   const now = new Date()
-  const [id, time, unix] = [randomUUID(), now.toISOString(), Math.floor(now.getTime() / 1000)]
+  const [count, unix] = [String(number), String(Math.floor(now.getTime() / 1000))]
+  const [id, time] = [randomUUID(), now.toISOString()]
   return { count, id, time, unix, Count: count, ID: id, TimeStamp: time, Unix: unix }
 }

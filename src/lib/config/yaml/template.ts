@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto'
-import Mustache, { type TemplateSpans } from 'mustache'
+import type { TemplateSpans } from 'mustache'
 import { LineCounter } from 'yaml'
 import { messageOf } from '../../errors.js'
-import { howToSet } from '../mustache.js'
+import { howToSet, keptSpans, lookUpIn, own, parseTemplate } from '../mustache.js'
 import { blankComments } from './comments.js'
 import { FileError } from './problems.js'
 
@@ -42,7 +42,11 @@ export class Template {
     this.#values = values
     this.#sourceLines = linesOf(source)
     const text = blankComments(source)
-    this.#expand(this.#parse(text, file), text, undefined)
+    const lookUp = lookUpIn(values.vars ?? {}, values.env ?? {})
+    for (const { type, name, value, start, end } of keptSpans(this.#parse(text, file), lookUp)) {
+      if (type === 'text') this.#addText(name, text.indexOf(name.trimStart(), start) - name.search(/\S|$/))
+      else this.#append(this.#wordFor(tagOf(name, text.slice(start, end), value)), start)
+    }
   }
 
   /** The line of the source that an offset in `yaml` came from. */
@@ -65,27 +69,11 @@ export class Template {
 
   #parse(text: string, file: string): TemplateSpans {
     try {
-      return new Mustache.Writer().parse(text)
+      return parseTemplate(text)
     } catch (error) {
       const { offset, message } = explain(messageOf(error), text)
       const hint = 'Close every {{tag}}, and end each {{#section}} with {{/section}}.'
       throw new FileError(file, [{ line: this.#sourceLines.linePos(offset).line, path: [], message, hint }])
-    }
-  }
-
-  #expand(spans: TemplateSpans, source: string, current: string | undefined): void {
-    for (const [type, name, start, end, children] of spans) {
-      if (type === 'text') {
-        this.#addText(name, source.indexOf(name.trimStart(), start) - name.search(/\S|$/))
-        continue
-      }
-      const value = name === '.' ? current : this.#lookUp(name)
-      if (type === '#' || type === '^') {
-        const isOn = Boolean(value) && value !== 'false'
-        if (isOn === (type === '#')) this.#expand(children as TemplateSpans, source, isOn ? value : current)
-      } else if (type !== '!' && type !== '=') {
-        this.#append(this.#wordFor(tagOf(name, source.slice(start, end), value)), start)
-      }
     }
   }
 
@@ -113,11 +101,6 @@ export class Template {
   #wordFor(tag: Tag): string {
     return `${this.#word}${this.#tags.push(tag) - 1}x`
   }
-
-  #lookUp(name: string): string | undefined {
-    const { vars = {}, env = {} } = this.#values
-    return name.startsWith('env.') ? own(env, name.slice(4)) : own(vars, name)
-  }
 }
 
 /** What is not a name is not quoted: it may be part of a password that happens to hold braces. */
@@ -128,6 +111,8 @@ function tagOf(name: string, text: string, value: string | undefined): Tag {
 
 /** Mustache places whatever is left open at the end of the text, so its start is looked for here. */
 function explain(failure: string, text: string): { offset: number; message: string } {
+  const [, tooDeep, place] = /^(sections nest .*) at (\d+)$/.exec(failure) ?? []
+  if (tooDeep) return { offset: Number(place), message: tooDeep }
   const [, kind, name = '', at] = /^(Unclosed|Unopened) section "(.*)" at (\d+)$/s.exec(failure) ?? []
   if (kind === 'Unopened') return { offset: Number(at), message: 'this ends a section that was not started' }
   if (kind === undefined) {
@@ -143,8 +128,4 @@ function linesOf(text: string): LineCounter {
   lines.addNewLine(0)
   for (const { index } of text.matchAll(/\n/g)) lines.addNewLine(index + 1)
   return lines
-}
-
-function own<Value>(values: Readonly<Record<string, Value>>, name: string): Value | undefined {
-  return Object.hasOwn(values, name) ? values[name] : undefined
 }
