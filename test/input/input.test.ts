@@ -1,7 +1,8 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { LONGEST_LINE, readLines } from '../../src/lib/input/lines.js'
-import { decodeText } from '../../src/lib/input/text.js'
+import { decodeText, LARGEST_TEXT_FILE, readTextFile } from '../../src/lib/input/text.js'
+import { tempFile } from '../support/files.js'
 import { forAll } from '../support/properties.js'
 
 const TEXT = 'Zoë\n\n🐝 two \n'
@@ -53,4 +54,20 @@ test('a line with no end in sight is refused', async () => {
   await expect(linesOf([Buffer.from('first\n'), ...Array(65).fill(chunk)])).rejects.toThrow(
     'input:2 is longer than 128 MiB',
   )
+})
+
+test('a line of spaces is blank, and any other keeps its spaces', async () => {
+  const lines = await linesOf([Buffer.from('a\n \t\r\n b \n  ')])
+  expect(lines.map(({ bytes }) => `${bytes}`)).toEqual(['a', ' b '])
+})
+
+test('lines that end in CR alone are not taken for one line', async () => {
+  await expect(linesOf([Buffer.from('a\rb\r')])).rejects.toThrow('carriage returns but no line feed')
+  expect(`${(await linesOf([Buffer.from('a\rb\n')]))[0].bytes}`).toBe('a\rb')
+})
+
+test('a text file is read up to its limit, and refused past it', async () => {
+  const read = (size) => readTextFile(tempFile('big', Buffer.alloc(size, 'x')), 'config file')
+  expect((await read(LARGEST_TEXT_FILE)).length).toBe(LARGEST_TEXT_FILE)
+  await expect(read(LARGEST_TEXT_FILE + 1)).rejects.toThrow('is over 16 MiB')
 })

@@ -4,6 +4,8 @@ import { detectEncoding, notText } from './text.js'
 
 const LF = 0x0a
 const CR = 0x0d
+const SPACE = 0x20
+const TAB = 0x09
 const UTF8_MARK = Buffer.from([0xef, 0xbb, 0xbf])
 
 /** A record of NATS's largest payload, 64 MiB, fits. */
@@ -18,7 +20,7 @@ export interface Line {
 }
 
 /**
- * The lines that are not empty, a batch for each chunk read. A byte-order mark and CRLF are removed and
+ * The lines that are not blank, a batch for each chunk read. A byte-order mark and CRLF are removed and
  * UTF-16 becomes UTF-8; any other bytes pass untouched.
  */
 export async function* readLines(input: AsyncIterable<Buffer>, source: string): AsyncGenerator<Line[]> {
@@ -37,7 +39,7 @@ export async function* readLines(input: AsyncIterable<Buffer>, source: string): 
       }
       bytes = withoutCarriageReturn(bytes)
       number++
-      if (bytes.length > 0) lines.push({ number, bytes })
+      if (!isBlank(bytes)) lines.push({ number, bytes })
       start = end + 1
     }
     if (lines.length > 0) yield lines
@@ -50,7 +52,24 @@ export async function* readLines(input: AsyncIterable<Buffer>, source: string): 
     }
   }
   const bytes = withoutCarriageReturn(Buffer.concat(partial))
-  if (bytes.length > 0) yield [{ number: number + 1, bytes, unterminated: true }]
+  if (isBlank(bytes)) return
+  if (number === 0 && bytes.includes(CR)) {
+    throw new HiveError(
+      'input',
+      `${source} has carriage returns but no line feed, so its lines are unclear`,
+      {
+        hint: 'Save it with LF or CRLF line ends.',
+      },
+    )
+  }
+  yield [{ number: number + 1, bytes, unterminated: true }]
+}
+
+function isBlank(line: Buffer): boolean {
+  for (let index = 0; index < line.length; index++) {
+    if (line[index] !== SPACE && line[index] !== TAB) return false
+  }
+  return true
 }
 
 function withoutCarriageReturn(line: Buffer): Buffer {

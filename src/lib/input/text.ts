@@ -1,8 +1,11 @@
 // The one place where users' text files are decoded.
-import { readFile } from 'node:fs/promises'
+import { createReadStream } from 'node:fs'
 import { HiveError, messageOf, systemCode } from '../errors.js'
+import { formatSize } from '../units/size.js'
 
 export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be'
+
+export const LARGEST_TEXT_FILE = 16 * 1024 * 1024
 
 const FILE_PROBLEMS: Record<string, string> = {
   ENOENT: 'there is no such file or folder',
@@ -16,9 +19,18 @@ const OUT_OF_SPACE = ['ENOSPC', 'EDQUOT', 'EFBIG']
 
 /** A file's text with LF line ends. `what` names it in errors: `config file`. */
 export async function readTextFile(path: string, what: string): Promise<string> {
-  const bytes = await readFile(path).catch((cause: unknown) => {
-    throw fileFailure('read', `the ${what} ${path}`, cause)
-  })
+  // `end` is inclusive, so one byte more is read than may be there. A pipe or a device has no size to ask for.
+  const chunks = await createReadStream(path, { end: LARGEST_TEXT_FILE })
+    .toArray()
+    .catch((cause: unknown) => {
+      throw fileFailure('read', `the ${what} ${path}`, cause)
+    })
+  const bytes = Buffer.concat(chunks)
+  if (bytes.length > LARGEST_TEXT_FILE) {
+    throw new HiveError('input', `the ${what} ${path} is over ${formatSize(LARGEST_TEXT_FILE)}`, {
+      hint: 'Check that the path names the right file.',
+    })
+  }
   return decodeText(bytes, path)
 }
 

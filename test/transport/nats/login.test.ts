@@ -38,6 +38,7 @@ test('an nkey', async () => {
 })
 
 test('a credentials file', async () => {
+  const asPasted = (bytes) => `${Buffer.from(bytes)}`.replaceAll('\n', ' \r\n')
   const [operator, account] = [createOperator(), createAccount()]
   const limits = { conn: -1, subs: -1, data: -1, payload: -1 }
   const { url } = await startNats({
@@ -46,7 +47,7 @@ test('a credentials file', async () => {
       resolver_preload: { ${account.getPublicKey()}: ${await encodeAccount('account', account, { limits }, { signer: operator })} }`,
   })
   const fileFrom = async (issuer, user = createUser()) =>
-    tempFile('user.creds', fmtCreds(await encodeUser('me', user, issuer), user))
+    tempFile('user.creds', asPasted(fmtCreds(await encodeUser('me', user, issuer), user)))
   await expectLogin(url, { creds: await fileFrom(account) }, { creds: await fileFrom(createAccount()) })
 })
 

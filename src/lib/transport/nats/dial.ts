@@ -86,7 +86,8 @@ async function fromFile(
   what: string,
   create: (text: string) => Authenticator,
 ): Promise<Authenticator> {
-  const authenticator = create((await readTextFile(path, what)).trim())
+  const lines = (await readTextFile(path, what)).split('\n').map((line) => line.trim())
+  const authenticator = create(lines.filter(Boolean).join('\n'))
   try {
     authenticator('a trial nonce')
   } catch {
