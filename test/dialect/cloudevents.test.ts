@@ -47,8 +47,17 @@ test.each([
   [{ Region: 'eu' }, /"Region" cannot name an attribute/],
   [{ data: 1, data_base64: 'AA==' }, /both data and data_base64/],
   [{ data_base64: 'not base64' }, /not base64/],
+  [{ data: 'x', datacontenttype: { toString: 1 } }, /datacontenttype must not be an object/],
+  [{ pf_attempt: { toString: 1 } }, /pf_attempt must not be an object/],
 ])('refuses to receive %j', (fields, reason) => {
   expect(() => receive(fields)).toThrow(refusal(reason))
+})
+
+test('data may nest to any depth, and an extension may not', () => {
+  const deep = `${'['.repeat(20_000)}${']'.repeat(20_000)}`
+  const withMember = (name) => message(TOPIC, JSON.stringify(EVENT).replace('{', `{"${name}":${deep},`))
+  expect(textOf(structured.inbound(withMember('data')))).toBe(deep)
+  expect(() => structured.inbound(withMember('region'))).toThrow(refusal(/region nests deeper than 500/))
 })
 
 test.each([

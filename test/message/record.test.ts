@@ -80,3 +80,10 @@ test('any line is a record or a clear error', () => {
   const lines = fields.map((record) => JSON.stringify({ topic: 'a', ...record }))
   return forAll(fc.oneof(fc.string(), lines), (line) => orClearError(() => parseRecord(line)), 2000)
 })
+
+test('data may nest to any depth, and meta may not', () => {
+  const deep = `${'['.repeat(20_000)}${']'.repeat(20_000)}`
+  const line = formatRecord(message('t', deep, { time }))
+  expect(`${parseRecord(line).payload}`).toBe(deep)
+  expect(() => parseRecord(`{"topic":"t","data":1,"meta":{"a":${deep}}}`)).toThrow('deeper than 500 levels')
+})

@@ -20,3 +20,9 @@ test.each(['data.total > 100', 'lenght(data)', ''])(
     await expect(compileWhere(expression)).rejects.toMatchObject({ code: 'usage' })
   },
 )
+
+test('an expression that is too deep to read is refused', async () => {
+  for (const expression of [`${'a.'.repeat(50_000)}a`, `${'('.repeat(50_000)}a`]) {
+    await expect(compileWhere(expression)).rejects.toThrow(/it nests too deeply$/)
+  }
+})

@@ -112,3 +112,16 @@ test('each run has an id of its own', async () => {
   expect([one.status, other.status]).toEqual(['passed', 'passed'])
   expect(one.runId).not.toBe(other.runId)
 })
+
+test.each([
+  'expect: {topic: a, data: []}',
+  'expect_none: {topic: a, data: [], within: 30s}',
+  'expect: {topic: a, capture: {x: data}}',
+])('JSON that is too deep to look into fails %s', async (step) => {
+  const deep = `${'['.repeat(20_000)}${']'.repeat(20_000)}`
+  expect(await failureIn(`steps:\n- publish: {topic: a, text: '${deep}'}\n- ${step}`)).toMatchObject({
+    code: 'unmet',
+    line: 3,
+    message: expect.stringContaining('deeper than 500 levels'),
+  })
+})

@@ -3,6 +3,9 @@
 const PUNCTUATION = '{}[],:'
 const SPACE = ' \t\r\n'
 
+/** For JSON that has to be walked by recursion. Payloads that only pass through may nest to any depth. */
+export const DEEPEST_JSON = 500
+
 export interface JsonToken {
   text: string
   start: number
@@ -22,6 +25,17 @@ export function compactJson(json: string): string {
   let compact = ''
   for (const { text } of jsonTokens(json)) compact += text
   return compact
+}
+
+export function nestsTooDeep(json: string): boolean {
+  if (json.length <= 2 * DEEPEST_JSON) return false
+  let depth = 0
+  for (const { text } of jsonTokens(json)) {
+    if (text === '{' || text === '[') depth++
+    if (text === '}' || text === ']') depth--
+    if (depth > DEEPEST_JSON) return true
+  }
+  return false
 }
 
 /** The exact text of one member's value in a JSON object. */

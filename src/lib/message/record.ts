@@ -3,7 +3,7 @@ import { HiveError } from '../errors.js'
 import { isObject } from '../objects.js'
 import { parseTime } from '../units/time.js'
 import { type HeadersInput, toHeaders } from './headers.js'
-import { compactJson, memberText } from './json-text.js'
+import { compactJson, DEEPEST_JSON, memberText, nestsTooDeep } from './json-text.js'
 import type { PlainMessage, WireMessage } from './message.js'
 import { asBuffer, viewPayload } from './payload.js'
 
@@ -50,6 +50,9 @@ export function parseRecord(line: string, defaultTopic?: string): ParsedRecord {
   if (typeof topic !== 'string') throw notRecord('it has no "topic"')
   if (headers != null && !isObject(headers)) throw notRecord('"headers" is not an object')
   if (meta != null && !isObject(meta)) throw notRecord('"meta" is not an object')
+  if (meta != null && nestsTooDeep(memberText(line, 'meta') ?? '')) {
+    throw notRecord(`"meta" nests deeper than ${DEEPEST_JSON} levels`)
+  }
   if (time != null && typeof time !== 'string') throw notRecord('"time" is not a string')
   if (seq != null && typeof seq === 'object') throw notRecord('"seq" is not a string')
   return {

@@ -14,12 +14,14 @@ export async function compileWhere(expression: string | undefined): Promise<Mess
 export async function compileQuery(expression: string): Promise<(value: unknown) => unknown> {
   const { compile, getRegisteredFunctions, TreeInterpreter } = await import('@jmespath-community/jmespath')
   let tree: ReturnType<typeof compile>
+  let functions: string[]
   try {
     tree = compile(expression)
+    functions = functionsIn(tree)
   } catch (cause) {
-    throw invalid(expression, messageOf(cause))
+    throw invalid(expression, cause instanceof RangeError ? 'it nests too deeply' : messageOf(cause))
   }
-  const unknown = functionsIn(tree).find((name) => !getRegisteredFunctions().includes(name))
+  const unknown = functions.find((name) => !getRegisteredFunctions().includes(name))
   if (unknown) throw invalid(expression, `there is no function ${unknown}()`)
   return (value) => {
     try {

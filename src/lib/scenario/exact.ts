@@ -1,7 +1,15 @@
 // JSON values in which a number that a double cannot hold, such as a 64-bit id, keeps every digit.
 import { compareNumber, isNumber, isSafeNumber, LosslessNumber, parse, stringify } from 'lossless-json'
+import { HiveError } from '../errors.js'
+import { DEEPEST_JSON, nestsTooDeep } from '../message/json-text.js'
 
+/** Throws `unmet` for JSON that is too deep to look into: calling it no match would let `expect_none` pass. */
 export function parseExact(json: string): unknown {
+  if (nestsTooDeep(json)) {
+    throw new HiveError('unmet', `cannot look into JSON that nests deeper than ${DEEPEST_JSON} levels`, {
+      hint: 'Check it with `text` or `matches`, and capture nothing from it.',
+    })
+  }
   return parse(json, null, { parseNumber: exactNumber, onDuplicateKey: ({ newValue }) => newValue })
 }
 

@@ -56,9 +56,13 @@ export function checkToSend(attributes: Attributes): void {
   }
 }
 
-/** An attribute that is null counts as unset. */
+/** An attribute that is null counts as unset. One that hivectl reads may not be an object or a list. */
 export function attributesFrom(pairs: Iterable<[string, unknown]>): Attributes {
-  return Object.fromEntries([...pairs].filter(([, value]) => value != null))
+  const set = [...pairs].filter(([, value]) => value != null)
+  const isRead = (name: string): boolean => TEXT.includes(name) || /^(?:pf_|traceparent$)/.test(name)
+  const [nested] = set.find(([name, value]) => typeof value === 'object' && isRead(name)) ?? []
+  if (nested) throw invalidEvent(`its ${nested} must not be an object or a list`)
+  return Object.fromEntries(set)
 }
 
 export function invalidEvent(reason: string): HiveError {

@@ -1,6 +1,6 @@
 // The JSON event format: attributes and data in one object.
 import { decodeExactly } from '../../crypto/bytes.js'
-import { jsonMembers, jsonObject } from '../../message/json-text.js'
+import { DEEPEST_JSON, jsonMembers, jsonObject, nestsTooDeep } from '../../message/json-text.js'
 import type { WireMessage } from '../../message/message.js'
 import { asBuffer, viewPayload } from '../../message/payload.js'
 import { attributesFrom, invalidEvent } from './attributes.js'
@@ -22,6 +22,9 @@ export function fromStructured({ payload, headers }: WireMessage): CloudEvent {
   }
   const { data, data_base64: base64, ...others } = view.value as Record<string, unknown>
   const attributes = attributesFrom(Object.entries(others))
+  const members = jsonMembers(view.text)
+  const deep = Object.keys(attributes).find((name) => nestsTooDeep(members.get(name) ?? ''))
+  if (deep !== undefined) throw invalidEvent(`its ${deep} nests deeper than ${DEEPEST_JSON} levels`)
   if (base64 != null) {
     if (data != null) throw invalidEvent('it has both data and data_base64')
     return { attributes, headers, payload: bytesOf(base64) }
@@ -31,7 +34,7 @@ export function fromStructured({ payload, headers }: WireMessage): CloudEvent {
   return {
     attributes,
     headers,
-    payload: Buffer.from(isText ? data : (jsonMembers(view.text).get('data') ?? '')),
+    payload: Buffer.from(isText ? data : (members.get('data') ?? '')),
   }
 }
 
