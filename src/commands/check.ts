@@ -7,6 +7,7 @@ import { choiceOf, connectionFlags } from '../lib/cli/connection-flags.js'
 import { EXIT, exitCodeOf } from '../lib/cli/exit.js'
 import { durationFlag, junitFlag } from '../lib/cli/flags.js'
 import { formatPayload, formatReportJson, formatSteps, suitesOf } from '../lib/cli/output/check-report.js'
+import { harmless } from '../lib/cli/output/harmless.js'
 import { writeJunit } from '../lib/cli/output/junit.js'
 import { NoticeLog } from '../lib/cli/output/notices.js'
 import { say } from '../lib/cli/output/stderr.js'
@@ -92,7 +93,7 @@ export default class Check extends HiveCommand {
       withJunit(checking, flags.junit)
     if (flags.offline) {
       const report = await reported(checkOffline(choice))
-      return writeOut(`${flags.json ? formatReportJson(report) : `${report.config} is valid`}\n`)
+      return writeOut(`${flags.json ? formatReportJson(report) : harmless(`${report.config} is valid`)}\n`)
     }
 
     const { 'json-data': payload, 'target-event': target, event, topic, first, all, timeout, wait } = flags

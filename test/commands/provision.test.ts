@@ -112,3 +112,9 @@ test('on Redis, what it lacks is named on stderr', async () => {
   expect(run.stdout).toContain('+ create stream rqueue.js.emails.high')
   expect(run.stderr).toMatch(/rqueue-js-emails: .*max_age.*bucket rqueue-jobs/s)
 })
+
+test('a script that goes to a file keeps the marks that a terminal would not get', async () => {
+  const { url } = await startRedis()
+  const { stdout } = await provision(['plan', '--script'], 'streams: {A: {subjects: ["a\u200fb"]}}', { url })
+  expect(stdout).toContain("XGROUP CREATE 'a\u200fb'")
+})

@@ -1,6 +1,6 @@
 import { BusCommand } from '../../lib/cli/bus-command.js'
 import { warn } from '../../lib/cli/output/stderr.js'
-import { writeOut } from '../../lib/cli/output/stdout.js'
+import { writeDocument } from '../../lib/cli/output/stdout.js'
 import { exportTopology, toYaml } from '../../lib/provision/export.js'
 
 export default class Export extends BusCommand {
@@ -15,7 +15,7 @@ export default class Export extends BusCommand {
     const { flags } = await this.parse(Export)
     const exported = await exportTopology(await this.connect(flags))
     for (const omission of exported.omissions) warn(omission)
-    if (!this.jsonEnabled()) await writeOut(toYaml(exported))
+    if (!this.jsonEnabled()) await writeDocument(toYaml(exported))
     return exported.sections
   }
 }

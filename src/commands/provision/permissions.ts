@@ -1,9 +1,8 @@
 import { Flags } from '@oclif/core'
 import { HiveCommand } from '../../lib/cli/command.js'
 import { choiceOf, configFlags } from '../../lib/cli/connection-flags.js'
-import { harmlessLines } from '../../lib/cli/output/harmless.js'
 import { say, warn } from '../../lib/cli/output/stderr.js'
-import { writeOut } from '../../lib/cli/output/stdout.js'
+import { writeDocument } from '../../lib/cli/output/stdout.js'
 import { loadConfig } from '../../lib/config/load.js'
 import { HiveError } from '../../lib/errors.js'
 import { checkName } from '../../lib/message/topic.js'
@@ -72,7 +71,7 @@ export default class ProvisionPermissions extends HiveCommand {
     const text = await write(
       names.map((name) => ({ name, grants: roles.get(name), password: passwords?.get(name) })),
     )
-    await writeOut(process.stdout.isTTY ? harmlessLines(text) : text)
+    await writeDocument(text)
     return undefined
   }
 

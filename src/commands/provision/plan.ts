@@ -1,8 +1,7 @@
 import { Flags } from '@oclif/core'
-import { harmlessLines } from '../../lib/cli/output/harmless.js'
 import { formatPlan, planJson, warnOfUnsupported } from '../../lib/cli/output/plan.js'
 import { warn } from '../../lib/cli/output/stderr.js'
-import { writeOut } from '../../lib/cli/output/stdout.js'
+import { writeDocument } from '../../lib/cli/output/stdout.js'
 import { ProvisionCommand, pruneFlag } from '../../lib/cli/provision-command.js'
 import { refuseLosses } from '../../lib/provision/apply.js'
 import { checkPlan, planTopology, scriptFor } from '../../lib/provision/plan.js'
@@ -37,7 +36,7 @@ export default class Plan extends ProvisionCommand {
       if (!flags['allow-replace']) refuseLosses(plan.changes)
       for (const { resource, loses } of plan.changes)
         if (loses) warn(`With this script, ${labelOf(resource)} loses ${loses}`)
-      await writeOut(harmlessLines(await scriptFor(connection, plan)))
+      await writeDocument(await scriptFor(connection, plan))
     } else {
       this.log(formatPlan(plan, flags.prune))
     }

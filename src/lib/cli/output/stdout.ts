@@ -1,6 +1,7 @@
 import { fstatSync, writeFileSync } from 'node:fs'
 import { systemCode } from '../../errors.js'
 import { fileFailure } from '../../input/text.js'
+import { harmlessLines } from './harmless.js'
 
 /** Thrown when stdout's reader has gone, as `head` does. The command then ends quietly, with exit 0. */
 export class OutputClosed extends Error {}
@@ -17,6 +18,11 @@ export function writeOut(data: string | Uint8Array, signal?: AbortSignal): Promi
     })
     if (signal?.aborted) giveUp()
   })
+}
+
+/** Writes a script or a config: exactly to a pipe or a file, and harmless to a terminal. */
+export function writeDocument(text: string): Promise<void> {
+  return writeOut(process.stdout.isTTY ? harmlessLines(text) : text)
 }
 
 /** Returns the way to learn of the first write that failed, also of one that nobody waited for. */
