@@ -18,6 +18,10 @@ test('reads human durations and sizes under JetStream names', () => {
   ])
 })
 
+test.each(['unlimited', 'none', '0'])('a ttl of %s is no limit', (word) =>
+  expect(topologyOf(`buckets: {b: {ttl: ${word}}}`).buckets[0].settings.ttl).toBe(0),
+)
+
 test.each(['workqueue', 'work_queue', 'work-queue', 'Work Queue', 'WorkQueuePolicy', 'WORK_QUEUE', 'work'])(
   'reads the retention %s',
   (word) => expect(topologyOf(stream(`retention: ${word}`)).streams[0].settings.retention).toBe('workqueue'),

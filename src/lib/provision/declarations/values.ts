@@ -8,7 +8,7 @@ import { BROKER_NAME } from '../../transport/topology.js'
 import { parseDuration } from '../../units/duration.js'
 import { parseSize } from '../../units/size.js'
 
-const UNLIMITED = /^(-1|unlimited)$/i
+const UNLIMITED = /^(-1|unlimited|none)$/i
 /** JetStream counts nanoseconds in 64 bits, which last 292 years. */
 const LONGEST = parseDuration('100000d')
 const scalar = z.union([z.string(), z.number()])
