@@ -1,5 +1,6 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
+import { collectHeaders } from '../../../src/lib/message/headers.js'
 import { unwrap, wrap } from '../../../src/lib/transport/redis/envelope.js'
 import { startRedis } from '../../support/brokers.js'
 import { hivectl, listening } from '../../support/cli.js'
@@ -36,6 +37,25 @@ describe('the envelope', () => {
       expect([`${payload}`, replyTo]).toEqual([chosen.join(''), undefined])
     })
   })
+
+  test('any headers, reply address and bytes come back', () => {
+    const header = fc.tuple(fc.stringMatching(/^[!-9;-~]+$/), fc.string({ unit: 'grapheme' }))
+    const sent = fc.record(
+      {
+        payload: fc.uint8Array().map((bytes) => Buffer.from(bytes)),
+        headers: fc.array(header, { minLength: 1 }).map(collectHeaders),
+        replyTo: fc.string({ unit: 'binary', minLength: 1 }),
+      },
+      { requiredKeys: ['payload'] },
+    )
+    return forAll(sent, (one) => expect(unwrap(Buffer.from(wrap({ topic: 'a', ...one })))).toEqual(one))
+  })
+
+  test('any first line is an envelope or a part of the payload', () =>
+    forAll(fc.dictionary(fc.constantFrom('headers', 'reply'), fc.jsonValue()), (extras) => {
+      const text = `hivectl/1 ${JSON.stringify(extras)}\nx`
+      expect([text, 'x']).toContain(`${unwrap(Buffer.from(text)).payload}`)
+    }))
 
   test.each([
     'hivectl/1 {}',
