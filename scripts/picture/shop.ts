@@ -1,7 +1,8 @@
 // A small shop on a real nats-server: one group keeps up, one falls behind, one fails and one has no worker.
+
+import { sleep } from '../../src/lib/async/timing.js'
 import { storeWire } from '../../src/lib/bus/publish.js'
 import { openBucket } from '../../src/lib/kv/open.js'
-import { sleep } from '../../src/lib/timing.js'
 import { PoisonError } from '../../src/lib/worker/handler.js'
 import { startWorker } from '../../src/lib/worker/worker.js'
 import { startNats } from '../../test/support/brokers.js'

@@ -1,4 +1,5 @@
 import { Flags } from '@oclif/core'
+import { after } from '../lib/async/timing.js'
 import type { Connection } from '../lib/bus/connection.js'
 import { whenEnded } from '../lib/bus/ending.js'
 import { BusCommand } from '../lib/cli/bus-command.js'
@@ -11,7 +12,6 @@ import { HiveError } from '../lib/errors.js'
 import { checkLag } from '../lib/monitor/check.js'
 import type { Limits } from '../lib/monitor/health.js'
 import { Monitor } from '../lib/monitor/monitor.js'
-import { after } from '../lib/timing.js'
 
 export default class MonitorCommand extends BusCommand {
   static override summary = 'Watch what flows, what is stuck and why'

@@ -1,4 +1,5 @@
 import { Flags, type Interfaces } from '@oclif/core'
+import { after } from '../lib/async/timing.js'
 import type { Connection } from '../lib/bus/connection.js'
 import { BusCommand } from '../lib/cli/bus-command.js'
 import { durationFlag, textArg } from '../lib/cli/flags.js'
@@ -11,7 +12,6 @@ import { commandDuty, type Duty } from '../lib/cli/work-duty.js'
 import { moduleFlags, workFlags, workOptionsOf } from '../lib/cli/work-flags.js'
 import { HiveError } from '../lib/errors.js'
 import type { CommandLine } from '../lib/process/handler-command.js'
-import { after } from '../lib/timing.js'
 import { formatDuration } from '../lib/units/duration.js'
 import { POISON_EXIT } from '../lib/worker/command-handler.js'
 

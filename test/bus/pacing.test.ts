@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest'
+import { after, sleep } from '../../src/lib/async/timing.js'
 import { paced, retimed } from '../../src/lib/bus/pacing.js'
-import { after, sleep } from '../../src/lib/timing.js'
 
 beforeEach(() => void vi.useFakeTimers())
 afterEach(() => void vi.useRealTimers())

@@ -1,6 +1,6 @@
+import { within } from '../async/timing.js'
 import { HiveError } from '../errors.js'
 import type { PlainMessage, WireMessage } from '../message/message.js'
-import { within } from '../timing.js'
 import type { Refusal } from '../transport/transport.js'
 import { formatDuration } from '../units/duration.js'
 

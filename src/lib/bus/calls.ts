@@ -1,7 +1,8 @@
 // Requests and replies in a dialect that has its own way to carry them.
+
+import { after } from '../async/timing.js'
 import type { Calls } from '../dialect/dialect.js'
 import type { OpenedMessage, PlainMessage, ReceivedMessage } from '../message/message.js'
-import { after } from '../timing.js'
 import type { Connection } from './connection.js'
 
 /** Wire messages in batches, until `close`. */

@@ -1,8 +1,8 @@
+import { Wakeup } from '../async/wakeup.js'
 import type { HiveError } from '../errors.js'
 import type { ReceivedMessage } from '../message/message.js'
 import type { TopicPattern } from '../message/topic.js'
 import type { Receiver, Subscription } from '../transport/transport.js'
-import { Wakeup } from '../wakeup.js'
 import type { Connection } from './connection.js'
 
 /** Past this backlog, a broker that can slow its publishers is asked to. */

@@ -1,5 +1,5 @@
 // Limits on how many batched items pass, and when.
-import { sleep } from '../timing.js'
+import { sleep } from '../async/timing.js'
 
 /** How far behind its schedule `paced` may fall and still catch up, in milliseconds. */
 const LONGEST_CATCH_UP = 20

@@ -1,6 +1,6 @@
+import { Wakeup } from '../async/wakeup.js'
 import type { TopicPattern } from '../message/topic.js'
 import type { ReadRange, StoredMessage, StoredReader } from '../transport/store.js'
-import { Wakeup } from '../wakeup.js'
 import type { Connection } from './connection.js'
 import { type MessageStream, openedStream, selected } from './listen.js'
 

@@ -1,7 +1,7 @@
+import { after, within } from '../async/timing.js'
 import { HiveError, hasCode } from '../errors.js'
 import type { OpenedMessage, PlainMessage } from '../message/message.js'
 import { TopicPattern } from '../message/topic.js'
-import { after, within } from '../timing.js'
 import { need } from '../transport/capabilities.js'
 import { connectionClosed, noResponder } from '../transport/failures.js'
 import { formatDuration } from '../units/duration.js'

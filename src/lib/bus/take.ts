@@ -1,5 +1,5 @@
+import { after } from '../async/timing.js'
 import { HiveError } from '../errors.js'
-import { after } from '../timing.js'
 import { counted } from '../units/count.js'
 import { formatDuration } from '../units/duration.js'
 

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises'
 import { run, settings } from '@oclif/core'
-import { sleep } from '../timing.js'
+import { sleep } from '../async/timing.js'
 import { reportError } from './exit.js'
 import { watchStdout } from './output/stdout.js'
 import { wasStopped } from './stop.js'

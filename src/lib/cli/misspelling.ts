@@ -1,6 +1,6 @@
 import { Config } from '@oclif/core'
 import { HiveError } from '../errors.js'
-import { didYouMean } from '../suggest.js'
+import { didYouMean } from '../values/suggest.js'
 
 /** What oclif attaches to its error for flags that a command does not have. */
 interface UnknownFlags {

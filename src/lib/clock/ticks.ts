@@ -1,4 +1,4 @@
-import { sleep } from '../timing.js'
+import { sleep } from '../async/timing.js'
 import type { Schedule } from './schedule.js'
 
 /** Well inside the two minutes for which brokers remember an id, so that a late clock repeats no tick. */

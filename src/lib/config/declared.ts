@@ -1,6 +1,6 @@
 // From the `connectors` and `servers` of a config file to what a connection takes.
 import { HiveError } from '../errors.js'
-import { didYouMean } from '../suggest.js'
+import { didYouMean } from '../values/suggest.js'
 import { type Connector, type ConnectorChoice, DEFAULT_NETWORK } from './connector.js'
 import type { Config } from './load.js'
 import { isSameBroker } from './logins.js'

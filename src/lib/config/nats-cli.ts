@@ -4,7 +4,7 @@ import { homedir } from 'node:os'
 import { join } from 'node:path'
 import { HiveError } from '../errors.js'
 import { readTextFile } from '../input/text.js'
-import { didYouMean } from '../suggest.js'
+import { didYouMean } from '../values/suggest.js'
 import type { Offer } from './logins.js'
 import { expandHome } from './paths.js'
 

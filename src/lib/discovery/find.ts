@@ -1,4 +1,4 @@
-import { sleep } from '../timing.js'
+import { sleep } from '../async/timing.js'
 import { serviceName, urlOf } from './record.js'
 import { Subnet } from './subnet.js'
 

@@ -1,5 +1,5 @@
-import { checkNumbers } from '../sdk/numbers.js'
-import { after, sleep } from '../timing.js'
+import { after, sleep } from '../async/timing.js'
+import { checkNumbers } from '../values/options.js'
 import { DRAIN_POLL } from '../worker/executor.js'
 import { Lifetime } from '../worker/lifetime.js'
 import { type Counts, noCounts, type Status } from '../worker/outcome.js'

@@ -1,6 +1,6 @@
 import { HiveError } from '../errors.js'
 import { checkName } from '../message/topic.js'
-import { checkKeys } from '../sdk/keys.js'
+import { checkKeys } from '../values/options.js'
 import { type AttemptOptions, checkOptions } from '../worker/options.js'
 import type { HandlerOptions, HandlingOptions } from './types.js'
 

@@ -1,6 +1,6 @@
 import { HiveError } from '../errors.js'
 import { announce } from '../modules/announce.js'
-import { checkKeys } from '../sdk/keys.js'
+import { checkKeys } from '../values/options.js'
 import type { Network } from './network.js'
 import { loadPlugins, pluginFiles } from './plugins.js'
 import { goesOut, notConnected } from './reach.js'

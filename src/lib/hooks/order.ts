@@ -1,5 +1,5 @@
 import { HiveError } from '../errors.js'
-import { didYouMean } from '../suggest.js'
+import { didYouMean } from '../values/suggest.js'
 
 interface Ordered {
   readonly name: string

@@ -1,5 +1,5 @@
 import { HiveError } from '../errors.js'
-import { didYouMean } from '../suggest.js'
+import { didYouMean } from '../values/suggest.js'
 
 export interface Template {
   name: string

@@ -1,7 +1,7 @@
 // The record format: one message as one line of JSON. See docs/messages.md.
 import { HiveError } from '../errors.js'
-import { isObject } from '../objects.js'
 import { parseTime } from '../units/time.js'
+import { isObject } from '../values/objects.js'
 import { type HeadersInput, toHeaders } from './headers.js'
 import { compactJson, DEEPEST_JSON, memberText, nestsTooDeep } from './json-text.js'
 import type { PlainMessage, WireMessage } from './message.js'

@@ -1,7 +1,7 @@
 import { HiveError } from '../errors.js'
 import { isHandler } from '../handlers/define.js'
 import type { Handler, WorkOptions } from '../handlers/types.js'
-import { isObject } from '../objects.js'
+import { isObject } from '../values/objects.js'
 import type { Exports } from './load.js'
 
 /**

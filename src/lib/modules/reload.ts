@@ -3,8 +3,8 @@ import { type ChildProcess, fork } from 'node:child_process'
 import { once } from 'node:events'
 import { statSync } from 'node:fs'
 import { dirname, resolve } from 'node:path'
-import { isObject } from '../objects.js'
-import { sleep } from '../timing.js'
+import { sleep } from '../async/timing.js'
+import { isObject } from '../values/objects.js'
 import { isUsersFile } from './site.js'
 
 /** Set for the child. */

@@ -1,7 +1,7 @@
+import { sleep } from '../async/timing.js'
 import type { Connection } from '../bus/connection.js'
 import type { HiveError } from '../errors.js'
 import { openBucket } from '../kv/open.js'
-import { sleep } from '../timing.js'
 import type { BucketChange } from '../transport/buckets.js'
 import { problemOf, restAfter } from './poll.js'
 import { compareText } from './snapshot.js'

@@ -1,6 +1,6 @@
+import { sleep } from '../async/timing.js'
 import type { Connection, Notice } from '../bus/connection.js'
 import type { ReceivedMessage } from '../message/message.js'
-import { sleep } from '../timing.js'
 import { LagHistory, type Limits, type Trouble, troublesOf } from './health.js'
 import type { Metrics } from './metrics/metrics.js'
 import { Poll } from './poll.js'

@@ -1,5 +1,5 @@
+import { Wakeup } from '../async/wakeup.js'
 import { HiveError, hasCode } from '../errors.js'
-import { Wakeup } from '../wakeup.js'
 
 const SHORTEST_REST = 1000
 /** A broker that is slow to answer is asked for at most a fifth of the time. */

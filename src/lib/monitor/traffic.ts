@@ -1,9 +1,9 @@
+import { sleep } from '../async/timing.js'
 import type { Connection } from '../bus/connection.js'
 import { Feed } from '../bus/feed.js'
 import type { HiveError } from '../errors.js'
 import type { ReceivedMessage } from '../message/message.js'
 import type { TopicPattern } from '../message/topic.js'
-import { sleep } from '../timing.js'
 import { problemOf, restAfter } from './poll.js'
 
 interface Source {

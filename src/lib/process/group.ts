@@ -1,4 +1,4 @@
-import { after } from '../timing.js'
+import { after } from '../async/timing.js'
 import { familyGroups } from './family.js'
 
 /** How long a group has between SIGTERM and SIGKILL. */

@@ -1,6 +1,6 @@
 import { execa } from 'execa'
+import { sleep } from '../async/timing.js'
 import { HiveError } from '../errors.js'
-import { sleep } from '../timing.js'
 import { signalGroup } from './group.js'
 
 /** How long a trigger may go on once the work is done. One that starts a service never ends by itself. */

@@ -1,6 +1,6 @@
+import { sleep } from '../async/timing.js'
 import type { Connection } from '../bus/connection.js'
 import { HiveError, hasCode } from '../errors.js'
-import { sleep } from '../timing.js'
 import { type Admin, labelOf, type Step } from '../transport/admin.js'
 import type { Topology } from '../transport/topology.js'
 import { type Change, changesFor } from './changes.js'

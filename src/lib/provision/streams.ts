@@ -1,8 +1,8 @@
 // Streams with their groups' counts, for the `stream` commands and for whatever watches a broker.
 import type { Connection } from '../bus/connection.js'
 import { HiveError, hasCode } from '../errors.js'
-import { didYouMean } from '../suggest.js'
 import type { Admin, Found, FoundGroup, FoundStream } from '../transport/admin.js'
+import { didYouMean } from '../values/suggest.js'
 import { adminOf } from './plan.js'
 
 export interface StreamStatus extends FoundStream {

@@ -1,4 +1,4 @@
-import { inBatches } from '../batches.js'
+import { inBatches } from '../async/batches.js'
 import { hasCode } from '../errors.js'
 import type { Admin, Found, Resource } from '../transport/admin.js'
 

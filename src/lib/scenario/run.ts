@@ -1,6 +1,6 @@
+import { unlessAborted } from '../async/timing.js'
 import type { Connector } from '../config/connector.js'
 import { HiveError } from '../errors.js'
-import { unlessAborted } from '../timing.js'
 import { chooseBroker, connect, type Site } from './connect.js'
 import { failureOf, presentable } from './failure.js'
 import type { Scenario } from './load.js'

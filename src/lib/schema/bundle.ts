@@ -2,7 +2,7 @@ import { basename, dirname, resolve } from 'node:path'
 import { unescape as unescapeUri } from 'node:querystring'
 import { messageOf } from '../errors.js'
 import { readTextFile } from '../input/text.js'
-import { isObject, type JsonObject } from '../objects.js'
+import { isObject, type JsonObject } from '../values/objects.js'
 import { unusable } from './failures.js'
 import { mapSchemas } from './keywords.js'
 

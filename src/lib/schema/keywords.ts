@@ -1,5 +1,5 @@
 // Where a JSON Schema of draft 7 or 2020-12 holds other schemas.
-import { isObject, type JsonObject, mapValues } from '../objects.js'
+import { isObject, type JsonObject, mapValues } from '../values/objects.js'
 
 /** Each holds a schema, or a list of them. */
 const NESTING = new Set(

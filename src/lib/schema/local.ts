@@ -1,5 +1,5 @@
 import type { Config } from '../config/load.js'
-import type { JsonObject } from '../objects.js'
+import type { JsonObject } from '../values/objects.js'
 import { schemaSettings } from './apply.js'
 import { bundle, readSchemaFile } from './bundle.js'
 import { Catalog } from './catalog.js'

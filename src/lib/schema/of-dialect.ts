@@ -1,6 +1,6 @@
+import { sleep } from '../async/timing.js'
 import type { Connection } from '../bus/connection.js'
 import { hasCode } from '../errors.js'
-import { sleep } from '../timing.js'
 import type { SchemaRecord } from './record.js'
 import type { SchemaSource } from './source.js'
 

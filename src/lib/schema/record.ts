@@ -1,7 +1,7 @@
 // The stored format of an event's schemas, in the broker and in dumps. See docs/schemas.md.
 import { HiveError } from '../errors.js'
 import { TopicPattern } from '../message/topic.js'
-import { isObject, type JsonObject } from '../objects.js'
+import { isObject, type JsonObject } from '../values/objects.js'
 
 const VERSION = 1
 const JSON_TYPE = 'application/json'

@@ -4,9 +4,9 @@ import type { ConnectorChoice } from '../config/connector.js'
 import { resolveConnector } from '../config/resolve.js'
 import { HiveError } from '../errors.js'
 import type { SchemaOptions } from '../schema/types.js'
+import { checkKeys } from '../values/options.js'
 import type { Bus } from './bus.js'
 import { createBus } from './facade.js'
-import { checkKeys } from './keys.js'
 import { Session } from './session.js'
 
 export interface ConnectOptions extends ConnectorChoice {

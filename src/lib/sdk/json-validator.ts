@@ -1,6 +1,6 @@
 import { messageOf } from '../errors.js'
-import { isObject, mapValues } from '../objects.js'
 import { compileBundled } from '../schema/json-schema.js'
+import { isObject, mapValues } from '../values/objects.js'
 import { hasTag, TaggedJson } from './serializers/tagged-json.js'
 import type { Validator } from './validator.js'
 

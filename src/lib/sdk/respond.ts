@@ -2,11 +2,11 @@ import { type Answer, answerAll, isRequest, listenForRequests } from '../bus/rep
 import { take } from '../bus/take.js'
 import { messageOf } from '../errors.js'
 import type { OpenedMessage } from '../message/message.js'
+import { checkNumbers } from '../values/options.js'
 import type { Message, ReplyOptions, Responder } from './bus.js'
 import { topicOf } from './codec.js'
 import type { Target } from './declarations.js'
 import { handling } from './handling.js'
-import { checkNumbers } from './numbers.js'
 import type { Session } from './session.js'
 
 export async function reply<Data>(

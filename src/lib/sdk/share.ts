@@ -1,10 +1,10 @@
 import type { Connection } from '../bus/connection.js'
 import { messageOf } from '../errors.js'
-import type { JsonObject } from '../objects.js'
 import { compileBundled } from '../schema/json-schema.js'
 import { type SchemaRecord, toRecord } from '../schema/record.js'
 import { pushShared } from '../schema/shared.js'
 import type { Schema } from '../schema/types.js'
+import type { JsonObject } from '../values/objects.js'
 import type { EventDeclaration } from './declarations.js'
 
 /** zod refuses dates, bigints and classes without this, and with it lets anything stand for them. */

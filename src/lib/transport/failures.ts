@@ -1,6 +1,7 @@
 // Failures that every transport shares, so that they read the same on every broker.
+
+import { within } from '../async/timing.js'
 import { HiveError, hasCode, messageOf, systemCode } from '../errors.js'
-import { within } from '../timing.js'
 import { formatCount } from '../units/count.js'
 import { formatDuration } from '../units/duration.js'
 

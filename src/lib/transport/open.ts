@@ -1,6 +1,6 @@
+import { sleep } from '../async/timing.js'
 import { HiveError } from '../errors.js'
 import { readTextFile } from '../input/text.js'
-import { sleep } from '../timing.js'
 import { parseAddress, type TransportKind } from './address.js'
 import { wasReset } from './failures.js'
 import type {

@@ -1,6 +1,6 @@
+import { sleep } from '../async/timing.js'
 import { divertStderr } from '../cli/output/stderr.js'
 import { CLOSING_WAIT, type Monitor } from '../monitor/monitor.js'
-import { sleep } from '../timing.js'
 import { Screen, type ScreenOptions } from './screen.js'
 import { Terminal } from './terminal.js'
 

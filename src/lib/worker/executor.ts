@@ -1,6 +1,6 @@
+import { after, sleep } from '../async/timing.js'
+import { Wakeup } from '../async/wakeup.js'
 import { HiveError } from '../errors.js'
-import { after, sleep } from '../timing.js'
-import { Wakeup } from '../wakeup.js'
 import type { Lifetime } from './lifetime.js'
 import { DEFAULTS, type ExecutorOptions } from './options.js'
 import type { Deliveries, SourceDelivery } from './sources/source.js'

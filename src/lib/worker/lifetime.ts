@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events'
-import { sleep } from '../timing.js'
+import { sleep } from '../async/timing.js'
 import { isTransient } from '../transport/failures.js'
 
 const RETRY_PAUSE = 200

@@ -1,5 +1,5 @@
+import { after } from '../async/timing.js'
 import { HiveError } from '../errors.js'
-import { after } from '../timing.js'
 import { formatDuration } from '../units/duration.js'
 
 /** How long a handler that was told to stop may keep its place, so that its retry does not run beside it. */

@@ -1,5 +1,5 @@
 import type { z } from 'zod'
-import { didYouMean } from '../../suggest.js'
+import { didYouMean } from '../../values/suggest.js'
 import type { KeyPath, Problem } from './problems.js'
 import { type Entry, entryAt, lineAt, plainValue, trail } from './tree.js'
 

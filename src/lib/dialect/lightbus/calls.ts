@@ -1,13 +1,13 @@
 // A call waits in its API's list, with a key that expires when its caller gives up. Whoever deletes that key
 // runs it, and puts the result in a list that the call names.
 import { randomUUID } from 'node:crypto'
+import { sleep } from '../../async/timing.js'
 import { HiveError, hasCode } from '../../errors.js'
 import { ERROR_HEADER, firstHeader, toHeaderValue } from '../../message/headers.js'
 import { jsonObject } from '../../message/json-text.js'
 import type { ReceivedMessage, WireMessage } from '../../message/message.js'
 import { viewPayload } from '../../message/payload.js'
 import { TopicPattern } from '../../message/topic.js'
-import { sleep } from '../../timing.js'
 import { need } from '../../transport/capabilities.js'
 import type { Keyspace } from '../../transport/keyspace.js'
 import type { Transport } from '../../transport/transport.js'

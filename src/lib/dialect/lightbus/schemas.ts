@@ -1,9 +1,9 @@
 // The set `schemas` names the APIs. While a process serves one, `schema:API` holds its JSON Schemas.
 import { viewPayload } from '../../message/payload.js'
-import { isObject, type JsonObject } from '../../objects.js'
 import { isEventName, type SchemaRecord, toRecord } from '../../schema/record.js'
 import { need } from '../../transport/capabilities.js'
 import type { Transport } from '../../transport/transport.js'
+import { isObject, type JsonObject } from '../../values/objects.js'
 
 /** Other programs may use the same key names, so what is not of lightbus's form is passed over. */
 export async function readSchemas(transport: Transport): Promise<SchemaRecord[]> {

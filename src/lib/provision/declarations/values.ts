@@ -3,10 +3,10 @@ import * as z from 'zod'
 import { parsedBy } from '../../config/schema/units.js'
 import { HiveError } from '../../errors.js'
 import { TopicPattern } from '../../message/topic.js'
-import { didYouMean } from '../../suggest.js'
 import { BROKER_NAME } from '../../transport/topology.js'
 import { parseDuration } from '../../units/duration.js'
 import { parseSize } from '../../units/size.js'
+import { didYouMean } from '../../values/suggest.js'
 
 const UNLIMITED = /^(-1|unlimited|none)$/i
 /** JetStream counts nanoseconds in 64 bits, which last 292 years. */

@@ -1,7 +1,7 @@
 import type { Config } from '../../config/load.js'
 import { HiveError } from '../../errors.js'
-import { didYouMean } from '../../suggest.js'
 import type { Grants } from '../../transport/grants.js'
+import { didYouMean } from '../../values/suggest.js'
 import { expandTopology } from '../declarations/expand.js'
 import { grantsOf } from './grants.js'
 

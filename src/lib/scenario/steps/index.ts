@@ -1,5 +1,5 @@
+import { within } from '../../async/timing.js'
 import { HiveError } from '../../errors.js'
-import { within } from '../../timing.js'
 import { formatDuration } from '../../units/duration.js'
 import { asWritten } from '../captures.js'
 import { kindOf, replayOf, runOf, type Step } from '../format/steps.js'

@@ -1,6 +1,6 @@
+import { within } from '../../async/timing.js'
 import { HiveError } from '../../errors.js'
 import type { Recordable } from '../../message/record.js'
-import { within } from '../../timing.js'
 import { formatDuration } from '../../units/duration.js'
 import { compileConditions, exactRecord } from '../conditions.js'
 import { describeExpected, received } from '../failure.js'

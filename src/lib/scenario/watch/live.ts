@@ -1,9 +1,9 @@
+import { Wakeup } from '../../async/wakeup.js'
 import type { Connection } from '../../bus/connection.js'
 import { listen } from '../../bus/listen.js'
 import { HiveError } from '../../errors.js'
 import { formatCount } from '../../units/count.js'
 import { formatSize } from '../../units/size.js'
-import { Wakeup } from '../../wakeup.js'
 import type { Arrival, View } from './view.js'
 
 const MOST_MESSAGES = 100_000

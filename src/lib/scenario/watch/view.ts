@@ -1,5 +1,5 @@
+import { sleep } from '../../async/timing.js'
 import type { Recordable } from '../../message/record.js'
-import { sleep } from '../../timing.js'
 
 const PAUSE_BETWEEN_LOOKS = 20
 

@@ -1,5 +1,5 @@
 // Splits a shape into cases that each have one type or one value, and tells which cases cannot meet.
-import { isObject } from '../../objects.js'
+import { isObject } from '../../values/objects.js'
 import { flatten, isSame, merge, type Shape } from './shape.js'
 
 const TYPES = ['null', 'boolean', 'number', 'string', 'array', 'object']

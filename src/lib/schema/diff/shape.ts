@@ -1,7 +1,7 @@
 // JSON Schemas in a form that can be compared: references followed, `allOf` merged, annotations gone.
 import { unescape as unescapeUri } from 'node:querystring'
 import { isDeepStrictEqual } from 'node:util'
-import { isObject, type JsonObject, mapValues } from '../../objects.js'
+import { isObject, type JsonObject, mapValues } from '../../values/objects.js'
 import { holdsSchemas } from '../keywords.js'
 
 /** Only keywords that constrain. Inner schemas are shapes too, and may form cycles. */

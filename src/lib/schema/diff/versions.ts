@@ -1,5 +1,5 @@
 import { HiveError } from '../../errors.js'
-import { isObject } from '../../objects.js'
+import { isObject } from '../../values/objects.js'
 import { bundle, readJsonFile } from '../bundle.js'
 import { isFolder, readDump } from '../dump.js'
 import { looksLikeRecord, type SchemaRecord, toRecord } from '../record.js'

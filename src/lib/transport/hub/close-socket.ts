@@ -1,5 +1,5 @@
 import type { WebSocket } from 'ws'
-import { after } from '../../timing.js'
+import { after } from '../../async/timing.js'
 
 const GOODBYE_WAIT = 500
 

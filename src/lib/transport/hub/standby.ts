@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import { connect } from 'node:net'
+import { sleep } from '../../async/timing.js'
 import { messageOf, systemCode } from '../../errors.js'
-import { sleep } from '../../timing.js'
 import { hostOf, parseAddress } from '../address.js'
 import type { TransportOptions } from '../transport.js'
 import { type Hub, startHub } from './server/start.js'

@@ -1,5 +1,5 @@
+import { Wakeup } from '../../async/wakeup.js'
 import type { TopicPattern } from '../../message/topic.js'
-import { Wakeup } from '../../wakeup.js'
 import {
   type Bucket,
   type BucketChange,

@@ -1,6 +1,6 @@
+import { Wakeup } from '../../async/wakeup.js'
 import { collectHeaders, firstHeader, headerPairs, ID_HEADER } from '../../message/headers.js'
 import type { WireMessage } from '../../message/message.js'
-import { Wakeup } from '../../wakeup.js'
 import type { Position, Receipt, StoredMessage } from '../store.js'
 
 const STREAM = 'memory'

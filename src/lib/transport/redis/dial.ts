@@ -1,7 +1,7 @@
 import { isIP } from 'node:net'
 import { Redis } from 'ioredis'
+import { within } from '../../async/timing.js'
 import { HiveError } from '../../errors.js'
-import { within } from '../../timing.js'
 import { hostOf } from '../address.js'
 import { connectFailure, connectTimedOut, hungUp, loginRefused } from '../failures.js'
 import type { TransportSettings } from '../transport.js'

@@ -1,6 +1,6 @@
+import { unlessAborted } from '../../async/timing.js'
 import { hasCode } from '../../errors.js'
 import { asBuffer } from '../../message/payload.js'
-import { unlessAborted } from '../../timing.js'
 import type { Keyspace } from '../keyspace.js'
 import type { Line, RedisLink } from './link.js'
 

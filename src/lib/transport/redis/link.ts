@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events'
 import type { Redis } from 'ioredis'
+import { sleep } from '../../async/timing.js'
 import { HiveError, hasCode } from '../../errors.js'
-import { sleep } from '../../timing.js'
 import { answeredWithin, connectionClosed, connectionLost } from '../failures.js'
 import type { TransportSettings } from '../transport.js'
 import { dial } from './dial.js'

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto'
 import { setImmediate } from 'node:timers/promises'
+import { after } from '../../async/timing.js'
+import { Wakeup } from '../../async/wakeup.js'
 import type { ReceivedMessage } from '../../message/message.js'
-import { after } from '../../timing.js'
-import { Wakeup } from '../../wakeup.js'
 import type { Deliveries, SourceDelivery } from './source.js'
 
 /** A queue in this process, as a group. Retries wait here too, and whatever it holds is lost with it. */

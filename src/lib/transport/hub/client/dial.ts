@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http'
 import { WebSocket } from 'ws'
+import { after } from '../../../async/timing.js'
 import { HiveError, systemCode } from '../../../errors.js'
-import { after } from '../../../timing.js'
 import { connectFailure, connectionClosed, connectTimedOut, loginRefused } from '../../failures.js'
 import type { TransportSettings } from '../../transport.js'
 import {

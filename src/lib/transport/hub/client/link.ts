@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net'
 import type { WebSocket } from 'ws'
+import { after } from '../../../async/timing.js'
 import type { HiveError } from '../../../errors.js'
-import { after } from '../../../timing.js'
 import { connectionClosed, connectionLost } from '../../failures.js'
 import { closeSocket } from '../close-socket.js'
 import { MalformedFrame } from '../protocol/handshake.js'

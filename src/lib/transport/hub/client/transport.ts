@@ -1,7 +1,7 @@
+import { sleep } from '../../../async/timing.js'
 import { HiveError, hasCode } from '../../../errors.js'
 import type { WireMessage } from '../../../message/message.js'
 import type { TopicPattern } from '../../../message/topic.js'
-import { sleep } from '../../../timing.js'
 import { parseAddress } from '../../address.js'
 import type { Capabilities } from '../../capabilities.js'
 import { connectionLost } from '../../failures.js'

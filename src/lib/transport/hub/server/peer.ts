@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net'
 import type { WebSocket } from 'ws'
+import { after } from '../../../async/timing.js'
 import { messageOf } from '../../../errors.js'
-import { after } from '../../../timing.js'
 import { formatDuration } from '../../../units/duration.js'
 import { formatSize } from '../../../units/size.js'
 import { closeSocket } from '../close-socket.js'

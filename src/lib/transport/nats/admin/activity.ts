@@ -1,5 +1,5 @@
 import type { ConsumerInfo, StreamInfo } from '@nats-io/jetstream'
-import { inBatches } from '../../../batches.js'
+import { inBatches } from '../../../async/batches.js'
 import { hasCode } from '../../../errors.js'
 import { TopicPattern } from '../../../message/topic.js'
 import { type Activity, type GroupActivity, IDLE, type StreamActivity } from '../../activity.js'

@@ -1,6 +1,6 @@
 import type { ConsumerInfo, StreamInfo } from '@nats-io/jetstream'
 import type { ServerInfo } from '@nats-io/transport-node'
-import { inBatches } from '../../../batches.js'
+import { inBatches } from '../../../async/batches.js'
 import { hasCode } from '../../../errors.js'
 import type { TopicPattern } from '../../../message/topic.js'
 import { shellScript } from '../../../process/shell.js'

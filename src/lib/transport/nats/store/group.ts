@@ -1,4 +1,4 @@
-import { Wakeup } from '../../../wakeup.js'
+import { Wakeup } from '../../../async/wakeup.js'
 import { isTransient } from '../../failures.js'
 import type { Delivery, Group, GroupOptions, HandledIds } from '../../store.js'
 import type { JetStreamApi } from '../api.js'

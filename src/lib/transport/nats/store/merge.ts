@@ -1,4 +1,4 @@
-import { Wakeup } from '../../../wakeup.js'
+import { Wakeup } from '../../../async/wakeup.js'
 
 // Each source gives batches that are not empty. All are closed when the result is.
 type Source<Item> = AsyncGenerator<Item[]>

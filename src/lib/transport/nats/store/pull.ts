@@ -1,6 +1,6 @@
 import { createInbox, type Msg, PermissionViolationError, type Subscription } from '@nats-io/transport-node'
+import { after } from '../../../async/timing.js'
 import { HiveError, hasCode } from '../../../errors.js'
-import { after } from '../../../timing.js'
 import type { JetStreamApi } from '../api.js'
 import { NANOS_PER_MILLI } from './layout.js'
 import { type Delivered, toDelivered } from './stored.js'

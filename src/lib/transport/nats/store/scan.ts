@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import type { ConsumerInfo, StreamConfig } from '@nats-io/jetstream'
+import { Wakeup } from '../../../async/wakeup.js'
 import { HiveError, hasCode } from '../../../errors.js'
-import { Wakeup } from '../../../wakeup.js'
 import type { JetStreamApi } from '../api.js'
 import { NANOS_PER_MILLI } from './layout.js'
 import { Puller } from './pull.js'

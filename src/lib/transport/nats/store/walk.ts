@@ -1,4 +1,4 @@
-import { sleep } from '../../../timing.js'
+import { sleep } from '../../../async/timing.js'
 import type { JetStreamApi } from '../api.js'
 import { type Entry, getEntry } from './stored.js'
 

@@ -1,4 +1,4 @@
-import { inBatches } from '../../../batches.js'
+import { inBatches } from '../../../async/batches.js'
 import type { TopicPattern } from '../../../message/topic.js'
 import { type Activity, type GroupActivity, IDLE, type PageRequest } from '../../activity.js'
 import type { StreamState } from '../../admin.js'

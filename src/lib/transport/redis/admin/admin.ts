@@ -1,4 +1,4 @@
-import { inBatches } from '../../../batches.js'
+import { inBatches } from '../../../async/batches.js'
 import type { TopicPattern } from '../../../message/topic.js'
 import { shellCommand, shellScript } from '../../../process/shell.js'
 import type { Activity, PageRequest } from '../../activity.js'

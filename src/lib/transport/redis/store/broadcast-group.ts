@@ -1,5 +1,5 @@
+import { unlessAborted } from '../../../async/timing.js'
 import type { TopicPattern } from '../../../message/topic.js'
-import { unlessAborted } from '../../../timing.js'
 import type { Delivery, Failure, Group, GroupOptions, HandledIds } from '../../store.js'
 import type { RedisLink } from '../link.js'
 import { BURY, letterArguments, openLetter } from './dead-letters.js'

@@ -1,5 +1,5 @@
+import { unlessAborted } from '../../../async/timing.js'
 import type { TopicPattern } from '../../../message/topic.js'
-import { unlessAborted } from '../../../timing.js'
 import { isTransient } from '../../failures.js'
 import type { ReadRange, StoredMessage, StoredReader } from '../../store.js'
 import type { RedisLink } from '../link.js'

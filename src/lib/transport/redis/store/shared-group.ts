@@ -1,6 +1,6 @@
+import { unlessAborted } from '../../../async/timing.js'
 import { hasCode } from '../../../errors.js'
 import type { TopicPattern } from '../../../message/topic.js'
-import { unlessAborted } from '../../../timing.js'
 import { counted } from '../../../units/count.js'
 import type { Delivery, Group, GroupOptions, HandledIds } from '../../store.js'
 import type { RedisLink } from '../link.js'

@@ -1,4 +1,4 @@
-import { Wakeup } from '../../../wakeup.js'
+import { Wakeup } from '../../../async/wakeup.js'
 import type { Line, RedisLink } from '../link.js'
 import type { Marks } from './streams.js'
 
