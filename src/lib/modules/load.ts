@@ -1,9 +1,9 @@
-import { realpath } from 'node:fs/promises'
+import { readFile, realpath } from 'node:fs/promises'
 import { extname } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type { Jiti } from 'jiti'
 import { HiveError, messageOf, systemCode } from '../errors.js'
-import { fileFailure, readTextFile } from '../input/text.js'
+import { detectEncoding, fileFailure, notText } from '../input/text.js'
 import { userFrame } from './site.js'
 
 export type Exports = Readonly<Record<string, unknown>>
@@ -21,15 +21,15 @@ let onCompile: ((path: string) => void) | undefined
 
 /** Runs a user's JavaScript or TypeScript file. `what` names it in errors: `plugin`. */
 export async function loadModule(file: string, what: string): Promise<Exports> {
-  await readTextFile(file, what)
+  const [path, bytes] = await Promise.all([realpath(file), readFile(file)]).catch((cause: unknown) => {
+    throw fileFailure('read', `the ${what} ${file}`, cause)
+  })
+  if (detectEncoding(bytes, file) !== 'utf-8') throw notText(file, 'is UTF-16, which Node does not run')
   if (!EXTENSIONS.includes(extname(file))) {
     throw new HiveError('input', `the ${what} ${file} is not JavaScript or TypeScript`, {
       hint: `Give a file that ends in ${EXTENSIONS.join(', ')}.`,
     })
   }
-  const path = await realpath(file).catch((cause: unknown) => {
-    throw fileFailure('read', `the ${what} ${file}`, cause)
-  })
   try {
     return { ...(await importFile(path)) }
   } catch (cause) {
