@@ -5,7 +5,7 @@ import { startProxy } from '../support/proxy.js'
 import { STORES } from '../support/stores.js'
 import { clientOf, texts } from '../transport/store/fixture.js'
 
-const ENDLESS = ['publish', 'jobs.a', '{{count}}', '--template', '--count', '100000000', '--persistent']
+const LONG_PUBLISH = 'publish jobs.a {{count}} --template --count 1000000 --rate 20000 -J'.split(' ')
 
 const confirmedBy = ({ stderr }) => Number(/had confirmed ([\d,]+)/.exec(stderr)[1].replaceAll(',', ''))
 const upTo = (count) => Array.from({ length: count }, (_, index) => index + 1).join()
@@ -15,7 +15,7 @@ describe.each(Object.keys(STORES))('on %s', (name) => {
   async function publishing(flags = []) {
     const broker = await STORES[name](['jobs.>'])
     const proxy = await startProxy(broker.url)
-    const publisher = start([...ENDLESS, ...flags], { url: proxy.url })
+    const publisher = start([...LONG_PUBLISH, ...flags], { url: proxy.url })
     const stored = async () => texts(await (await clientOf(broker)).read('jobs.a'))
     const { store } = await clientOf(broker)
     let count = 0

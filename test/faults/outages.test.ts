@@ -7,7 +7,7 @@ import { startProxy } from '../support/proxy.js'
 import { STORES } from '../support/stores.js'
 import { until } from '../support/until.js'
 import { drained } from '../worker/support.js'
-import { survive } from './traffic.js'
+import { patiently, survive } from './traffic.js'
 
 const LIMIT = { timeout: 400_000 }
 const FAULTS = ['kill', 'kill', 'reset', 'reset', 'reset', 'swallow', 'swallow']
@@ -30,8 +30,9 @@ test.each(Object.keys(STORES))(
 test('a three-node cluster loses nothing with the leader of the stream and the group', LIMIT, async () => {
   const { servers, api } = await startCluster()
   const stream = { name: 'JOBS', subjects: ['jobs.>'], num_replicas: 3 }
-  await api.call('STREAM.CREATE.JOBS', stream)
-  await drained(await connectionTo(servers[0].url), undefined, { ackWait: 1000 })
+  await patiently(() => api.call('STREAM.CREATE.JOBS', stream))
+  const founder = await connectionTo(servers[0].url)
+  await patiently(() => drained(founder, undefined, { ackWait: 1000 }))
   const leader = await soleLeader(api)
   const doomed = servers.find(({ process }) => new RegExp(`Name: +${leader}\\b`).test(process.stderr))
   const survivor = servers.find((server) => server !== doomed)
@@ -55,7 +56,7 @@ async function outage(clients, cause) {
 /** Holds elections until one server leads both the stream and the group, and resolves to its name. */
 function soleLeader(api) {
   const leaderOf = async (operation) => (await api.call(operation)).cluster.leader
-  return until(async () => {
+  return patiently(async () => {
     const [stream, group] = await Promise.all(
       ['STREAM.INFO.JOBS', 'CONSUMER.INFO.JOBS.billing'].map(leaderOf),
     )

@@ -151,8 +151,8 @@ class Traffic {
   }
 }
 
-/** These connections give up quickly, so on a busy machine they also drop when no fault strikes. */
-function patiently(call) {
+/** Repeats a call until it gives something. A busy machine causes drops and elections of its own. */
+export function patiently(call) {
   return until(() =>
     call().catch((error) => {
       if (!isTransient(error)) throw error

@@ -1,4 +1,6 @@
 import { expect, test } from 'vitest'
+import { isTransient } from '../../../src/lib/transport/failures.js'
+import { JetStreamError } from '../../../src/lib/transport/nats/api.js'
 import { startNats } from '../../support/brokers.js'
 import { apiTo } from '../../support/jetstream.js'
 import { startProxy } from '../../support/proxy.js'
@@ -53,4 +55,16 @@ test('a call in flight fails when the link drops', async () => {
   const call = api.call('INFO')
   proxy.reset()
   await expect(call).rejects.toMatchObject({ code: 'disconnected' })
+})
+
+test('a question that is dropped, as during an election, is asked again', async () => {
+  const api = await apiTo((await startNats({ jetstream: true })).url, { jsDomain: 'far' })
+  let asked = 0
+  const callback = (_, request) => ++asked > 1 && request.respond('{"created":"now"}')
+  api.link.client.subscribe(api.subject('STREAM.INFO.A'), { callback })
+  expect(await api.call('STREAM.INFO.A')).toEqual({ created: 'now' })
+})
+
+test.each([10008, 10118, 10158, 10167])('error %i of a cluster is one to try again after', (code) => {
+  expect(isTransient(new JetStreamError('a message', { err_code: code, description: '' }))).toBe(true)
 })

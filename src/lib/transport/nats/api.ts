@@ -9,6 +9,10 @@ const DEFAULT_TIMEOUT = 10_000
 /** For a server that has no JetStream itself, though one behind it may. */
 const DOUBTFUL_TIMEOUT = 3000
 
+/** A cluster drops what it is asked during an election, so these harmless questions are repeated until answered. */
+const QUESTION = /^\$JS\.([^.]+\.)?API\.(STREAM|CONSUMER)\.(INFO|NAMES)\b/
+const REPEAT_AFTER = 1000
+
 const LOCAL_API = '$JS.API'
 const NOT_ENABLED = [10039, 10076]
 /** A cluster without a leader, a stream or consumer that is offline, a copy of the id in flight, a full queue. */
@@ -99,7 +103,15 @@ export class JetStreamApi {
   /** A request to any subject that JetStream answers, such as that of an acknowledgement. */
   request(subject: string, payload: string): Promise<Msg> {
     const timeout = Math.min(this.timeout, this.#seemsOff() ? DOUBTFUL_TIMEOUT : Infinity)
-    return this.attempt(subject, () => this.link.client.request(subject, payload, { timeout }))
+    let repeater: NodeJS.Timeout | undefined
+    const send = (): Promise<Msg> =>
+      new Promise((resolve, reject) => {
+        const ask = (): void =>
+          void this.link.client.request(subject, payload, { timeout }).then(resolve, reject)
+        ask()
+        if (QUESTION.test(subject)) repeater = setInterval(ask, REPEAT_AFTER)
+      })
+    return this.attempt(subject, send).finally(() => clearInterval(repeater))
   }
 
   /** Runs `send`, which makes a request to `subject`, and explains how it failed. */
