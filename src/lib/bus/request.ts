@@ -3,7 +3,7 @@ import { HiveError, hasCode } from '../errors.js'
 import type { OpenedMessage, PlainMessage } from '../message/message.js'
 import { TopicPattern } from '../message/topic.js'
 import { need } from '../transport/capabilities.js'
-import { connectionClosed, noResponder } from '../transport/failures.js'
+import { answeredWithin, connectionClosed, noResponder } from '../transport/failures.js'
 import { formatDuration } from '../units/duration.js'
 import { call } from './calls.js'
 import type { Connection } from './connection.js'
@@ -58,7 +58,10 @@ export async function* requestMany(
   }
 
   const wire = path.outboundRequest(message, transport.inbox())
-  const feed = await Feed.open(connection, [new TopicPattern(wire.replyTo)])
+  const feed = await openInbox(connection, wire.replyTo, timeout).catch((error: unknown) => {
+    const hint = 'The broker did not answer, so nothing was sent. Check it, or raise --timeout.'
+    throw hasCode(error, 'timeout') ? new HiveError('timeout', tooFew().message, { hint }) : error
+  })
   const cancelTimer = after(timeout, feed.close)
   try {
     await within<unknown>(timeout, (persistent ? storeWire : sendWire)(connection, wire), tooFew)
@@ -72,6 +75,7 @@ export async function* requestMany(
       }
     }
   } catch (error) {
+    if (hasCode(error, 'timeout')) throw tooFew()
     throw hasCode(error, 'no_responder') ? noResponder(message.topic) : error
   } finally {
     cancelTimer()
@@ -88,4 +92,17 @@ export function needRequests({ transport, path, connector }: Connection): void {
   throw new HiveError('unsupported', `${connector.dialect} programs know no requests`, {
     hint: 'Publish an event, and listen for the one that follows it.',
   })
+}
+
+async function openInbox(connection: Connection, inbox: string, timeout: number): Promise<Feed> {
+  const opening = Feed.open(connection, [new TopicPattern(inbox)])
+  try {
+    return await answeredWithin(timeout, connection.transport.label, opening)
+  } catch (error) {
+    opening.then(
+      ({ close }) => close(),
+      () => {},
+    )
+    throw error
+  }
 }

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
-import { collect, message, textOf, transportTo } from '../../support/connections.js'
+import { request } from '../../../src/lib/bus/request.js'
+import { collect, connectionTo, message, textOf, transportTo } from '../../support/connections.js'
 import { startProxy, startSilentServer } from '../../support/proxy.js'
 import { until } from '../../support/until.js'
 
@@ -59,6 +60,17 @@ export function linkContract(startBroker) {
     const outcome = transport.publish([message('a')]).catch((error) => error)
     await transport.close()
     expect(await outcome).toMatchObject({ code: 'disconnected' })
+  })
+
+  test("a request's timeout holds on a dead link", async () => {
+    const proxy = await startProxy((await startBroker()).url)
+    const connection = await connectionTo(proxy.url, { pingInterval: 3_600_000 })
+    await collect(connection.transport, 'a')
+    proxy.swallow()
+    await expect(request(connection, message('a'), { timeout: 50 })).rejects.toMatchObject({
+      code: 'timeout',
+      hint: expect.stringContaining('nothing was sent'),
+    })
   })
 
   test('a first connection is not retried when nothing listens', async () => {
