@@ -9,6 +9,8 @@ import { samplesOf } from '../support/properties.js'
 import { until } from '../support/until.js'
 import { deadLetters, working } from '../worker/support.js'
 
+/** One topic: nats-server 2.9.10 can slow to a crawl on a wildcard over topics that alternate. */
+const TOPIC = 'jobs.a'
 const BATCH = 500
 /** How far publishers may run ahead, so that a fault finds them and the workers both at work. */
 const LEAD = 5000
@@ -68,6 +70,8 @@ class Traffic {
   #faults
   #isStruck = false
   #next = 0
+  /** A killed broker may forget acknowledgements, and handling those again is progress too. */
+  #runs = 0
   #failure
 
   constructor(total, faults) {
@@ -100,6 +104,7 @@ class Traffic {
 
   handle = (job, text) => {
     const number = Number(text)
+    this.#runs++
     if (!this.#isStruck && this.settled.size >= this.#faults[0]?.at) this.#strike().catch(this.fail)
     if (fateOf(number) === 'fails once' && job.attempt === 1) throw new Error('not yet')
     if (fateOf(number) === 'poison') job.deadLetter('poison')
@@ -117,7 +122,7 @@ class Traffic {
 
   async until(condition) {
     const progress = () =>
-      `${this.acknowledged.length} acknowledged, ${this.settled.size} settled, ${this.followed.size} followed, ${this.#faults.length} faults to go`
+      `${this.acknowledged.length} acknowledged, ${this.#runs} runs, ${this.settled.size} settled, ${this.followed.size} followed, ${this.#faults.length} faults to go`
     while (!condition()) {
       const before = progress()
       await until(() => this.#failure || condition() || progress() !== before, `progress from ${before}`)
@@ -130,7 +135,7 @@ class Traffic {
     const numbers = Array.from({ length: BATCH }, () => this.#next++)
     this.sending++
     try {
-      const outcomes = await store.append(numbers.map((number) => message(`jobs.${number % 3}`, `${number}`)))
+      const outcomes = await store.append(numbers.map((number) => message(TOPIC, `${number}`)))
       outcomes.forEach((outcome, index) => {
         if (!(outcome instanceof HiveError)) this.acknowledged.push(numbers[index])
         else if (!isTransient(outcome)) throw outcome
