@@ -74,7 +74,9 @@ export default class Check extends HiveCommand {
       summary: 'How long to wait for a message',
     }),
     first: Flags.boolean({ exclusive: ['all'], summary: 'Return at the first message' }),
-    wait: durationFlag({ summary: 'Keep trying for this long to reach a broker that is still starting' }),
+    wait: durationFlag({
+      summary: 'Keep trying for this long to reach a broker that is still starting, then probe it',
+    }),
     offline: Flags.boolean({ exclusive: ['all'], summary: 'Only validate the config file' }),
     all: Flags.boolean({ exclusive: ['connector'], summary: 'Probe every connector, and report each step' }),
     json: Flags.boolean({ summary: 'Print the report as JSON' }),

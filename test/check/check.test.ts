@@ -113,9 +113,9 @@ describe('all', () => {
 })
 
 describe('wait', () => {
-  test('keeps trying a broker that is still starting', async () => {
+  test('keeps trying a broker that is still starting, and brings a probe of its own', async () => {
     const port = await freePort()
-    const run = checking(hive(port, { create: 'never' }), { wait: 60_000 })
+    const run = checking(hive(port, { create: 'never' }), { wait: 60_000, payload: undefined })
     await until(() => run.told.some((text) => text.includes('waiting for it')))
     await hubInProcess({ port })
     expect((await run).ok).toBe(true)

@@ -100,12 +100,15 @@ function networkOf({ connector, connectorName }: Resolution, vars: Readonly<Reco
 }
 
 function tripOf({ path }: Connection, network: string, receiver: string, options: ProbeOptions): RoundTrip {
-  const { event = DEFAULT_EVENT, target, first, all, timeout, signal } = options
+  const { event = DEFAULT_EVENT, target, first, all, wait, timeout, signal } = options
+  // With nothing else to go by, waiting for a broker asks only whether it works.
+  const needsOwnProbe = all || (wait !== undefined && !options.payload && !first && target === undefined)
   return {
     topic: options.topic ?? [network, receiver, event].join(path.dialect.separator),
-    payload: options.payload ?? (all ? Buffer.from(JSON.stringify({ probe: randomUUID() })) : undefined),
+    payload:
+      options.payload ?? (needsOwnProbe ? Buffer.from(JSON.stringify({ probe: randomUUID() })) : undefined),
     target,
-    until: all ? 'probe-only' : first ? 'first' : 'probe',
+    until: needsOwnProbe ? 'probe-only' : first ? 'first' : 'probe',
     timeout,
     signal,
   }
