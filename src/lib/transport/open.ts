@@ -1,6 +1,7 @@
 import { sleep } from '../async/timing.js'
 import { HiveError } from '../errors.js'
 import { readTextFile } from '../input/text.js'
+import { checkTopic } from '../message/topic.js'
 import { parseAddress, type TransportKind } from './address.js'
 import { wasReset } from './failures.js'
 import type {
@@ -29,6 +30,9 @@ export async function openTransport(
   notify: (notice: TransportNotice) => void = () => {},
 ): Promise<Transport> {
   const { kind, secure, servers, text, credentials } = parseAddress(options.url)
+  // Both become parts of subjects, where a space or a line break would be read as protocol.
+  if (options.inboxPrefix) checkTopicPart('inbox prefix', options.inboxPrefix)
+  if (options.jsDomain) checkTopicPart('JetStream domain', options.jsDomain)
   const settings: TransportSettings = {
     ...options,
     servers,
@@ -54,6 +58,17 @@ export async function openTransport(
     }
   }
   return open(settings)
+}
+
+function checkTopicPart(what: string, text: string): void {
+  try {
+    checkTopic(text)
+  } catch (cause) {
+    throw new HiveError('usage', `${JSON.stringify(text)} is not a valid ${what}`, {
+      cause,
+      hint: 'It becomes part of a topic, so leave out spaces, wildcards, and a dot at either end.',
+    })
+  }
 }
 
 async function readTlsFiles(options: TransportOptions, secure: boolean): Promise<TlsFiles | undefined> {
