@@ -21,6 +21,10 @@ test.each([
   [['pubish', 'a', 'hunter2'], 'there is no command "pubish"\nDid you mean "publish"?'],
   [['dlq', 'redirve', 'a'], 'Did you mean "dlq redrive"?'],
   [['publish', 'a', 'x', '--token', 'hunter2', 'hunter2', 'nats://me:hunter2@host'], 'Unexpected arguments'],
+  [
+    ['provision', 'apply', 'hunter2.yaml'],
+    'provision apply takes no arguments\nGive a config file with --config',
+  ],
   [['publish', 'a.*', 'x'], 'cannot be sent to a wildcard'],
   [['publish', 'a', 'x', '-H', 'no-colon'], 'Name:value'],
   [['publish', 'a', '--file', 'missing.json'], 'cannot read missing.json'],

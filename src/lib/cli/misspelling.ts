@@ -34,6 +34,15 @@ function unknownCommand(words: string[], config: Config): HiveError {
   const names = config.commandIDs.map((id) => id.split(':'))
   const length = names.some(([topic, command]) => command && topic === words[0]) ? 2 : 1
   const typed = words.slice(0, length).join(' ')
+  const command = config.findCommand(typed.replace(' ', ':'))
+  if (command) {
+    return new HiveError('usage', `${typed} takes no arguments`, {
+      hint:
+        'config' in command.flags
+          ? 'Give a config file with --config, or add --help to see the flags.'
+          : 'Add --help to see the flags.',
+    })
+  }
   const suggestion = didYouMean(
     typed,
     names.map((name) => name.slice(0, length).join(' ')),
