@@ -26,3 +26,23 @@ test('an expression that is too deep to read is refused', async () => {
     await expect(compileWhere(expression)).rejects.toThrow(/it nests too deeply$/)
   }
 })
+
+test.each([
+  ['data.state != "done"', 'done'],
+  ['total > `100`', 'total'],
+  ['data.paid == true', 'true'],
+  ["!contains(error, 'x') && data.a", 'error'],
+  ['items[?n > `1`].id | [0]', 'items'],
+])('%s is refused, since no record has that field', async (expression, field) => {
+  await expect(compileWhere(expression)).rejects.toThrow(`a record has no field "${field}"`)
+})
+
+test.each([
+  'data.items[?n > `1`].id | [0]',
+  'headers."Nats-Msg-Id"[0]',
+  'max_by(data.items, &n).n',
+  'data | state',
+  '@.data.[a, b]',
+])('%s may name any field inside the record', async (expression) => {
+  await expect(compileWhere(expression)).resolves.toBeTypeOf('function')
+})

@@ -1,5 +1,6 @@
 import { HiveError, messageOf } from '../errors.js'
 import { type Recordable, recordValue } from './record.js'
+import { checkRecordFields } from './where-fields.js'
 
 export type MessageFilter = (message: Recordable) => boolean
 
@@ -7,6 +8,7 @@ export type MessageFilter = (message: Recordable) => boolean
 export async function compileWhere(expression: string | undefined): Promise<MessageFilter> {
   if (expression === undefined) return () => true
   const query = await compileQuery(expression)
+  checkRecordFields(expression, (await import('@jmespath-community/jmespath')).compile(expression))
   return (message) => isTruthy(query(recordValue(message)))
 }
 
