@@ -4,6 +4,7 @@ import type { Connection } from '../lib/bus/connection.js'
 import { CopySink, checkNoLoop, numbered } from '../lib/bus/copy.js'
 import { limited, retimed } from '../lib/bus/pacing.js'
 import { playback } from '../lib/bus/playback.js'
+import { isBackwards } from '../lib/bus/position.js'
 import { openRecorder } from '../lib/bus/recording.js'
 import { replay } from '../lib/bus/replay.js'
 import { take } from '../lib/bus/take.js'
@@ -18,7 +19,7 @@ import {
 } from '../lib/cli/flags.js'
 import { BulkReport } from '../lib/cli/output/bulk-report.js'
 import { messagePrinter, outputFlags } from '../lib/cli/output/messages.js'
-import { say } from '../lib/cli/output/stderr.js'
+import { say, warn } from '../lib/cli/output/stderr.js'
 import { stopSignal } from '../lib/cli/stop.js'
 import { fromFlag, untilFlag } from '../lib/cli/stored-flags.js'
 import { HiveError } from '../lib/errors.js'
@@ -57,7 +58,7 @@ export default class Replay extends BusCommand {
       char: 'f',
       helpValue: '<file>',
       summary: 'Publish this recording; - is stdin',
-      exclusive: ['from', 'until', 'follow', 'record', 'to-url'],
+      exclusive: ['from', 'until', 'follow', 'record'],
     }),
     speed: positiveNumberFlag({ summary: 'Keep the original timing, this many times as fast' }),
     to: Flags.string({ helpValue: '<topic>', summary: 'Copy the messages to this topic' }),
@@ -82,6 +83,7 @@ export default class Replay extends BusCommand {
     const connection = await this.connect(flags, {
       timeout: flags.timeout,
       longRunning: flags.speed !== undefined,
+      elsewhere: flags['to-url'],
     })
     const entries = limited(playback(connection, openSource(file), { topic, filter }), flags.count)
     await this.#copy(retimed(entries, flags.speed), connection, flags)
@@ -89,6 +91,10 @@ export default class Replay extends BusCommand {
 
   async #fromStore(topic: string, flags: ReplayFlags): Promise<void> {
     const { from, until, follow, count, to, 'to-url': toUrl } = flags
+    if (isBackwards(from, until))
+      warn(
+        '--from is later than --until, so nothing lies between. The greater age comes first: --from 2h --until 1h.',
+      )
     const filter = await compileWhere(flags.where)
     const connection = await this.connect(flags, { longRunning: follow })
     const destination = toUrl === undefined ? connection : await this.connectElsewhere(connection, toUrl)

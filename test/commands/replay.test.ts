@@ -6,6 +6,7 @@ import { hivectl, listening } from '../support/cli.js'
 import { collect, connectionTo, message, textOf, transportTo } from '../support/connections.js'
 import { tempFile } from '../support/files.js'
 import { apiTo } from '../support/jetstream.js'
+import { freePort } from '../support/ports.js'
 
 async function startJetStream() {
   const broker = await startNats({ jetstream: true })
@@ -149,4 +150,20 @@ test('--max-length trims a Redis stream', async () => {
   const { url } = await startRedis()
   await hivectl(['publish', 'a', '--lines', '--max-length', '2'], { url, input: '1\n2\n3\n' })
   expect((await hivectl(['replay', 'a', '-o', 'raw'], { url })).stdout).toBe('2\n3\n')
+})
+
+test('--file publishes to --to-url, and needs no other broker', async () => {
+  const { url } = await startRedis()
+  const args = ['replay', '--file', '-', '--to-url', url, '--persistent', '--password', 'for-another']
+  const input = '{"topic":"a.x","text":"one"}\n'
+  const copied = await hivectl(args, { url: `nats://127.0.0.1:${await freePort()}`, input })
+  expect(copied.code).toBe(0)
+  expect((await hivectl(['replay', 'a.x'], { url })).records).toMatchObject([{ text: 'one' }])
+})
+
+test('ages in the wrong order get a warning', async () => {
+  const between = (from, until) =>
+    hivectl(['replay', 'a.x', '--from', from, '--until', until], { url: 'memory://' })
+  expect((await between('1h', '2h')).stderr).toContain('--from is later than --until')
+  expect(await between('2h', '1h')).toMatchObject({ code: 0, stderr: '' })
 })

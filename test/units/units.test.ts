@@ -61,5 +61,6 @@ test('a position is a sequence, a time or an age', () => {
     { time: 0 },
     'new',
   ])
+  expect(parsePosition('now', 7_200_000)).toEqual({ time: 7_200_000 })
   expect(() => parsePosition('2026-01')).toThrow('is not a place in a stream')
 })

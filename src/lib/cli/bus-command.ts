@@ -2,6 +2,7 @@ import { Connection } from '../bus/connection.js'
 import type { Connector } from '../config/connector.js'
 import type { Config } from '../config/load.js'
 import { resolveConnector } from '../config/resolve.js'
+import { HiveError, hasCode } from '../errors.js'
 import { applySchemas } from '../schema/apply.js'
 import type { SchemaOptions } from '../schema/types.js'
 import { HiveCommand } from './command.js'
@@ -16,6 +17,8 @@ export interface ConnectMode {
   timeout?: number | undefined
   /** At the default address, host the hub whenever none answers. */
   hostsHub?: boolean
+  /** Connect to this address instead, as `connectElsewhere` does. */
+  elsewhere?: string | undefined
   /** Leave the broker as it is, whatever the config declares. */
   createsNothing?: boolean
   /** Check messages against schemas, as these settings and the config say. */
@@ -37,17 +40,18 @@ export abstract class BusCommand extends HiveCommand {
       callTimeout: timeout,
       ...(!longRunning && { maxReconnects: flags['max-reconnects'] ?? 0 }),
     }
+    if (mode.elsewhere !== undefined) return this.connectElsewhere({ connector: chosen }, mode.elsewhere)
     const open = (): Promise<Connection> =>
       mode.createsNothing ? this.#open({ ...chosen, autoCreate: false }) : this.#open(chosen, config)
-    const connection = await (mode.hostsHub && source === 'default'
-      ? this.#withStandby(connector, open)
-      : open())
+    const atDefault = (): Promise<Connection> =>
+      mode.hostsHub ? this.#withStandby(connector, open) : open().catch(explainDefault)
+    const connection = await (source === 'default' ? atDefault() : open())
     if (mode.schemas) await applySchemas(connection, mode.schemas)
     return connection
   }
 
   /** A second connection with the first one's message path, and none of its credentials. */
-  protected connectElsewhere({ connector }: Connection, url: string): Promise<Connection> {
+  protected connectElsewhere({ connector }: { connector: Connector }, url: string): Promise<Connection> {
     const { dialect, dialectOptions, secrets, tenant, maxReconnects, connectTimeout, callTimeout } = connector
     const patience = { maxReconnects, connectTimeout, callTimeout }
     return this.#open({ url, dialect, dialectOptions, secrets, tenant, ...patience })
@@ -71,4 +75,13 @@ export abstract class BusCommand extends HiveCommand {
     this.defer(() => connection.close())
     return connection
   }
+}
+
+/** Whoever named no broker may not know that there is a default. */
+function explainDefault(error: unknown): never {
+  if (!hasCode(error, 'unreachable')) throw error
+  throw new HiveError(error.code, error.message, {
+    cause: error,
+    hint: 'That is the default address. Name your broker with --url or HIVECTL_URL, or run `hivectl serve hub`.',
+  })
 }
