@@ -29,7 +29,7 @@ const jsonFlag = Flags.custom<Buffer>({
   parse: async (text) => {
     const payload = Buffer.from(text)
     if (viewPayload(payload).kind === 'json') return payload
-    throw new HiveError('usage', '--json-data is not JSON', {
+    throw new HiveError('usage', 'it is not JSON', {
       hint: `Quote it for the shell, as in '{"id":7}'.`,
     })
   },

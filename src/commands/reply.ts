@@ -37,6 +37,11 @@ export default class Reply extends BusCommand {
   async run(): Promise<void> {
     const command = this.takeCommandLine()
     const { args, flags } = await this.parse(Reply)
+    if (flags.persistent) {
+      throw new HiveError('usage', 'reply answers only live requests', {
+        hint: 'A worker answers stored ones: hivectl work TOPIC --group NAME -- COMMAND ARGS.',
+      })
+    }
     const responder = await responderFor({ body: args.body, echo: flags.echo, command }, headersOf(flags))
     const connection = await this.connect(flags, {
       longRunning: true,

@@ -73,7 +73,8 @@ export default class Work extends BusCommand {
     flags: WorkFlags,
   ): Promise<void> {
     const { group } = flags
-    if (!command || topic === undefined || group === undefined) throw lacking('a topic and --group')
+    if (!command || topic === undefined) throw lacking('a topic')
+    if (group === undefined) throw lackingGroup(flags.broadcast)
     const connection = await this.connect(flags, { longRunning: true, schemas: schemaOptionsOf(flags) })
     await serve(
       connection,
@@ -113,6 +114,14 @@ async function serve(
 function lacking(what: string): HiveError {
   return new HiveError('usage', `work needs ${what}`, {
     hint: 'Put the command after --, as in: hivectl work orders.created --group billing -- ./invoice.sh. Or give --module.',
+  })
+}
+
+function lackingGroup(isBroadcast: boolean): HiveError {
+  return new HiveError('usage', 'work needs --group', {
+    hint: isBroadcast
+      ? 'Add --group NAME. With --broadcast nothing is shared, but dead letters are kept under that name.'
+      : 'Add --group NAME. Workers with one name share the messages, and carry on where that group stopped.',
   })
 }
 

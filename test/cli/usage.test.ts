@@ -16,7 +16,16 @@ test("every command's help has a summary and examples", () => {
 })
 
 test.each([
-  [['listen'], 'Missing 1 required arg'],
+  [['listen'], 'Missing 1 required arg:\ntopic  One or more topics\nAdd --help'],
+  [['dlq', 'list', 'a'], 'Error: --group is required\n'],
+  [['publish', 'a', 'x', '--delay', '1h', '--at', '2030-01-01'], 'Error: --delay does not go with --at\n'],
+  [['work', 'a', '-g', 'g', '--reload', '--', 'cat'], 'Error: --reload needs --module\n'],
+  [['work', 'a', '--broadcast', '--', 'cat'], 'dead letters are kept under that name'],
+  [['--password=hunter2', 'publish', 'a', 'x'], 'the command has to come before its flags'],
+  [['dlq', '--password=hunter2', 'list', 'a'], 'the command has to come before its flags'],
+  [['check', '--json-data', '{a'], 'Error: --json-data: it is not JSON\n'],
+  [['reply', 'a', 'x', '--persistent'], 'only live requests'],
+  [['dlq', 'purge', 'a', '-g', 'g', '--yes', '--where', 'data.state != "done"'], 'no field "done"'],
   [['listen', 'a', '--timeout', 'soon'], 'Error: --timeout: "soon" is not a duration\nWrite'],
   [['pubish', 'a', 'hunter2'], 'there is no command "pubish"\nDid you mean "publish"?'],
   [['dlq', 'redirve', 'a'], 'Did you mean "dlq redrive"?'],
@@ -39,6 +48,18 @@ test.each([
   expect({ code, stdout }).toEqual({ code: 2, stdout: '' })
   expect(stderr).toContain(reason)
   expect(stderr).not.toContain('hunter2')
+})
+
+test.each([
+  [['--help'], 'Send messages to a topic'],
+  [['publish', '-h'], '--lines'],
+  [['dlq'], 'dlq redrive'],
+  [['help'], 'hivectl [COMMAND]'],
+  [['help', 'dlq', 'list'], 'hivectl dlq list TOPIC'],
+  [['version'], 'hivectl/'],
+  [['-v'], 'hivectl/'],
+])('%j prints help or the version', async (args, text) => {
+  expect(await hivectl(args)).toMatchObject({ code: 0, stdout: expect.stringContaining(text) })
 })
 
 test('an unreachable broker exits 3, with nothing on stdout and no password', async () => {

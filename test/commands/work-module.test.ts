@@ -100,7 +100,7 @@ test.each([
   [['--module', 'app.mjs', '--handler', 'invoise'], 'Did you mean "invoice"?'],
   [['--module', 'app.mjs', '--handler', 'cash'], 'only run together'],
   [['orders', '--module', 'app.mjs'], 'takes no topic or command'],
-  [['orders', '--', 'cat'], 'needs a topic and --group'],
+  [['orders', '--', 'cat'], 'needs --group'],
 ])('work %j is refused', async (args, message) => {
   const cwd = tempFolder({ 'app.mjs': HANDLERS, 'empty.mjs': '' })
   const run = await hivectl(['work', ...args], { url: 'memory://', cwd })

@@ -28,6 +28,17 @@ const EXIT_CODES: Record<ErrorCode, number> = {
   refused: EXIT.refused,
 }
 
+/** oclif's parsing errors, without their preambles, parsed values and advice that is untrue of our flags. */
+const REWORDINGS: [RegExp, string][] = [
+  [/^Parsing (--\S+) \n\t/, '$1: '],
+  [/\s*See more help with --help$/, ''],
+  [/\n\nNote: --.+ multiple values\..*/s, ''],
+  [/^The following errors? occurred:\n +/, ''],
+  [/(--[\w-]+)=.*? cannot also be provided when using (--[\w-]+)/gs, '$1 does not go with $2'],
+  [/All of the following must be provided when using (--[\w-]+): /g, '$1 needs '],
+  [/Missing required flag ([\w-]+)/g, '--$1 is required'],
+]
+
 export function exitCodeOf(code: ErrorCode): number {
   return EXIT_CODES[code]
 }
@@ -50,9 +61,8 @@ export function reportError(error: unknown, argv: readonly string[]): number {
   return EXIT.bug
 }
 
-/** Without what oclif adds to an error that it meets while parsing. */
 function tidied(message: string): string {
-  return message.replace(/^Parsing (--\S+) \n\t/, '$1: ').replace(/\s*See more help with --help$/, '')
+  return REWORDINGS.reduce((text, [oclif, ours]) => text.replace(oclif, ours), message)
 }
 
 /** For text that we did not write, and that may quote the command line. */

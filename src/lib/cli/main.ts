@@ -16,7 +16,7 @@ export async function main(argv: string[], root: string): Promise<never> {
   process.stderr.on('error', () => {})
   process.on('uncaughtException', (error) => process.exit(reportError(error, argv)))
   try {
-    await run(argv, root)
+    await run(argv[0] === 'help' ? [...argv.slice(1), '--help'] : argv, root)
   } catch (error) {
     const { explainMisspelling } = await import('./misspelling.js')
     process.exitCode = reportError(await explainMisspelling(error, root), argv)

@@ -33,6 +33,8 @@ function unknownFlag(typed: string, known: string[]): HiveError {
 function unknownCommand(words: string[], config: Config): HiveError {
   const names = config.commandIDs.map((id) => id.split(':'))
   const length = names.some(([topic, command]) => command && topic === words[0]) ? 2 : 1
+  // A flag is not quoted, since it may carry a secret.
+  if (words.slice(0, length).some((word) => word.startsWith('-'))) return flagsFirst(config)
   const typed = words.slice(0, length).join(' ')
   const command = config.findCommand(typed.replace(' ', ':'))
   if (command) {
@@ -51,5 +53,11 @@ function unknownCommand(words: string[], config: Config): HiveError {
     hint:
       suggestion ??
       `Run "${[config.bin, ...words.slice(0, length - 1)].join(' ')} --help" to see the commands.`,
+  })
+}
+
+export function flagsFirst({ bin }: Config): HiveError {
+  return new HiveError('usage', 'the command has to come before its flags', {
+    hint: `Write ${bin} COMMAND FLAGS. "${bin} --help" lists the commands.`,
   })
 }

@@ -79,6 +79,7 @@ describe('logging in', () => {
     })
     const wrong = await hivectl(['publish', 'a', 'x', '--password', 'wrong-one', '--url', url])
     expect([wrong.code, wrong.stderr]).toEqual([3, expect.stringContaining('password is wrong')])
+    expect(wrong.stderr).toContain("USER:PASSWORD@ before the address's host")
     expect(wrong.stderr).not.toContain('wrong-one')
     const transport = await transportTo(url.replace('//', '//:right%2Fone@'))
     expect(await transport.publish([message('a')])).toEqual([])

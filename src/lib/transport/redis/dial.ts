@@ -7,7 +7,7 @@ import { connectFailure, connectTimedOut, hungUp, loginRefused } from '../failur
 import type { TransportSettings } from '../transport.js'
 import { explainRefusal, isRefusal } from './replies.js'
 
-const LOGIN_HINT = 'Give --user and --password, or write the address as redis://USER:PASSWORD@HOST.'
+const LOGIN_HINT = "Check --user and --password, or the USER:PASSWORD@ before the address's host."
 
 /** Opens one socket and logs in. The client never reconnects or resends by itself. */
 export async function dial(settings: TransportSettings, label: string, signal: AbortSignal): Promise<Redis> {
