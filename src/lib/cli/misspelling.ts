@@ -56,7 +56,7 @@ function unknownCommand(words: string[], config: Config): HiveError {
   })
 }
 
-export function flagsFirst({ bin }: Config): HiveError {
+export function flagsFirst({ bin }: { bin: string }): HiveError {
   return new HiveError('usage', 'the command has to come before its flags', {
     hint: `Write ${bin} COMMAND FLAGS. "${bin} --help" lists the commands.`,
   })
