@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest'
 import * as z from 'zod'
 import { currentContext, defineApi, defineEvent, publishAfter, withContext } from '../../src/lib/index.js'
 import { startHub, startNats, startRedis } from '../support/brokers.js'
+import { redisUser } from '../support/redis.js'
 import { until } from '../support/until.js'
 import { gate } from '../worker/support.js'
 import { busTo, dataOf, first, memoryUrl } from './support.js'
@@ -54,6 +55,36 @@ describe.each([
       message: expect.stringContaining('no such article'),
     })
   })
+
+  test('a listener on a topic hears declared events and live messages, once each', async () => {
+    const bus = await busTo((await start()).url)
+    await bus.provision(created)
+    await bus.publish(created, { id: 0 })
+    const all = await bus.listen('orders.>')
+    await bus.publish('orders.noted', { id: 1 })
+    await bus.publish(created, { id: 2 })
+    await bus.publish(created, { id: 3 })
+    expect((await dataOf(all, 3)).map(({ id }) => id).sort()).toEqual([1, 2, 3])
+    expect(bus.notices.filter(({ message }) => message?.includes('only live'))).toEqual([])
+  })
+})
+
+test('a listener with persistent: false hears only live messages', async () => {
+  const bus = await busTo()
+  const live = await bus.listen('t', { persistent: false })
+  await bus.publish('t', 1, { persistent: true })
+  await bus.publish('t', 2)
+  await live.close()
+  expect(await dataOf(live)).toEqual([2])
+})
+
+test('a listener that may not read streams warns, and hears live messages', async () => {
+  const { url } = await startRedis()
+  const bus = await busTo(await redisUser(url, 'ears', 'allchannels +@pubsub +@connection'))
+  const all = await bus.listen('orders.>')
+  await bus.publish('orders.noted', 1)
+  expect(await dataOf(all, 1)).toEqual([1])
+  expect(bus.notices).toMatchObject([{ message: expect.stringContaining('only live messages on orders.>') }])
 })
 
 test('a topic with no declaration gives JSON, else text, else bytes', async () => {

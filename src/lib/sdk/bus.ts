@@ -4,7 +4,7 @@ import type { Api, EventDeclaration, Target } from './declarations.js'
 
 type HeadersInput = Readonly<Record<string, string | readonly string[]>>
 
-/** A connection to a broker. A topic given as text is live and untyped; a declaration brings its own rules. */
+/** A connection to a broker. A topic given as text is untyped, and is sent live; a declaration brings its own rules. */
 export interface Bus extends AsyncDisposable {
   /** Resolves once the broker has taken the message, with a receipt if it is stored. Leave `data` unchanged until then. */
   publish<Input = unknown>(
@@ -107,7 +107,7 @@ export interface PublishOptions extends RequestOptions {
 export interface ListenOptions {
   /** Listeners that name the same group share live messages. Workers share stored ones. */
   group?: string | undefined
-  /** Follows stored messages, or live ones. Default: as declared, and live for a topic. */
+  /** Follows only stored messages, or only live ones. Default: as declared, and both for a topic. */
   persistent?: boolean | undefined
 }
 

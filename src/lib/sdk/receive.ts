@@ -1,5 +1,7 @@
 import type { Connection } from '../bus/connection.js'
 import { listen as listenLive, type MessageStream } from '../bus/listen.js'
+import { listenToAll } from '../bus/listen-all.js'
+import { storedMode } from '../bus/mode.js'
 import { parsePosition, parseStart } from '../bus/position.js'
 import { replay as readStored } from '../bus/replay.js'
 import { HiveError, hasCode } from '../errors.js'
@@ -16,6 +18,10 @@ export async function listen<Data>(
 ): Promise<Subscription<Data>> {
   const [topic, connection] = [topicOf(target), session.current()]
   const codec = await session.codec(target)
+  const mode = storedMode(connection, 'listen', persistent)
+  if (typeof target === 'string' && mode === undefined && group === undefined) {
+    return subscription(connection, await listenToAll(connection, topic), codec)
+  }
   const isStored = persistent ?? (await session.isStored(connection, target, 'listen'))
   if (isStored && group !== undefined) {
     throw new HiveError('usage', `listeners share only live messages, and those of ${topic} are stored`, {

@@ -8,6 +8,8 @@ export interface Transport {
   /** The broker as messages name it, with no credentials: `NATS at nats://127.0.0.1:4222`. */
   readonly label: string
   readonly capabilities: Capabilities
+  /** True when subscribers do not hear the messages that are stored. */
+  readonly storesApart?: boolean
 
   /**
    * Sends the messages in order, after those of earlier calls, and resolves once the broker has taken

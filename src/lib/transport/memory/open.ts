@@ -21,6 +21,7 @@ export const open: OpenTransport = async (settings) => new MemoryTransport(setti
 class MemoryTransport implements Transport {
   readonly label: string
   readonly capabilities: Capabilities
+  readonly storesApart = true
   readonly #settings: TransportSettings
   readonly #broker: MemoryBroker
   readonly #routes = new Set<MemoryRoute>()

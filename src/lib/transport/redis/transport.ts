@@ -16,6 +16,7 @@ import { Subscriber } from './subscriber.js'
 export class RedisTransport implements Transport {
   readonly label: string
   readonly capabilities: Capabilities
+  readonly storesApart = true
   readonly #link: RedisLink
   readonly #subscriber: Subscriber
 
