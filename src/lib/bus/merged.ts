@@ -1,4 +1,4 @@
-import { Wakeup } from '../wakeup.js'
+import { Wakeup } from '../async/wakeup.js'
 
 /** Batches from whichever source has one. Each source is read one batch ahead, and no further. */
 export async function* merged<T>(sources: AsyncIterator<T>[], close: () => Promise<void>): AsyncGenerator<T> {

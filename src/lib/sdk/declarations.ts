@@ -71,6 +71,8 @@ export function defineEvent(
   checkEventName(name)
   checkKeys(name, definition, KEYS)
   checkLimits(name, limits ?? {})
+  checkSerializer(name, serializer)
+  checkSchemas(name, { schema: definition.schema, reply })
   const persistent = definition.persistent ?? (limits ? true : reply ? false : undefined)
   const event = Object.freeze({
     ...definition,
@@ -118,6 +120,32 @@ function checkLimits(name: string, limits: EventLimits): void {
       'Give ages in milliseconds and sizes in bytes.',
     )
   }
+}
+
+function checkSerializer(name: string, serializer: Partial<Serializer> | null): void {
+  if (typeof serializer?.encode === 'function' && typeof serializer.decode === 'function') return
+  throw invalid(
+    name,
+    'its serializer has no encode and decode',
+    'Give one such as serializers.text or serializers.gzip(serializers.json).',
+  )
+}
+
+function checkSchemas(name: string, schemas: Record<string, Schema | undefined>): void {
+  for (const [key, schema] of Object.entries(schemas)) {
+    if (schema === undefined || schema?.['~standard'] || isJsonSchema(schema)) continue
+    throw invalid(
+      name,
+      `its ${key} is neither a Standard Schema nor a JSON Schema`,
+      'Give one schema for the whole of the data, such as z.object({ … }).',
+    )
+  }
+}
+
+/** A bare object of a library's schemas would pass for a JSON Schema that allows anything. */
+function isJsonSchema(schema: unknown): boolean {
+  if (typeof schema !== 'object' || schema === null) return false
+  return !Object.values(schema).some((value) => value?.['~standard'])
 }
 
 function checkKeys(name: string, given: object, known: readonly string[]): void {

@@ -6,6 +6,7 @@ import { applyTopology } from '../provision/apply.js'
 import { describeUnsupported } from '../provision/spelling.js'
 import { keyFor } from '../schema/record.js'
 import type { StreamSpec } from '../transport/topology.js'
+import { checkKeys } from '../values/options.js'
 import type { ProvisionOptions } from './bus.js'
 import { type Api, type EventDeclaration, isDeclaration } from './declarations.js'
 import type { Session } from './session.js'
@@ -15,13 +16,14 @@ type Declared = EventDeclaration | Api | readonly (EventDeclaration | Api)[]
 export async function provision(
   session: Session,
   declared: Declared,
-  { allowReplace }: ProvisionOptions = {},
+  options: ProvisionOptions = {},
 ): Promise<void> {
+  checkKeys('provision', options, ['allowReplace'])
   const connection = session.current()
   const events = [...new Set(eventsIn(declared))]
   const stored = events.filter(({ persistent }) => storedMode(connection, 'publish', persistent) !== false)
   try {
-    await createStreams(connection, stored, allowReplace)
+    await createStreams(connection, stored, options.allowReplace)
   } catch (error) {
     if (!hasCode(error, 'unsupported') || stored.some(({ persistent }) => persistent)) throw error
     connection.notify({ type: 'warning', message: `${error.message}, so events are sent live` })

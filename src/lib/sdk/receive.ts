@@ -6,6 +6,7 @@ import { parsePosition, parseStart } from '../bus/position.js'
 import { replay as readStored } from '../bus/replay.js'
 import { HiveError, hasCode } from '../errors.js'
 import type { Position } from '../transport/store.js'
+import { checkKeys } from '../values/options.js'
 import type { ListenOptions, Message, ReplayOptions, Subscription } from './bus.js'
 import { type Codec, topicOf } from './codec.js'
 import type { Target } from './declarations.js'
@@ -14,8 +15,15 @@ import type { Session } from './session.js'
 export async function listen<Data>(
   session: Session,
   target: Target,
-  { group, persistent }: ListenOptions = {},
+  options: ListenOptions = {},
 ): Promise<Subscription<Data>> {
+  if (typeof options === 'function') {
+    throw new HiveError('usage', 'listen takes no callback', {
+      hint: 'Write: for await (const message of await bus.listen(topic)). For handlers, use bus.work.',
+    })
+  }
+  checkKeys('listen', options, ['group', 'persistent'])
+  const { group, persistent } = options
   const [topic, connection] = [topicOf(target), session.current()]
   const codec = await session.codec(target)
   const mode = storedMode(connection, 'listen', persistent)
@@ -37,8 +45,10 @@ export async function listen<Data>(
 export async function replay<Data>(
   session: Session,
   target: Target,
-  { from, until, follow }: ReplayOptions = {},
+  options: ReplayOptions = {},
 ): Promise<Subscription<Data>> {
+  checkKeys('replay', options, ['from', 'until', 'follow'])
+  const { from, until, follow } = options
   const [topic, connection] = [topicOf(target), session.current()]
   const codec = await session.codec(target)
   const range = { from: placeOf(from, parseStart), until: placeOf(until, parsePosition), follow }

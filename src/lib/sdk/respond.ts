@@ -1,8 +1,8 @@
 import { type Answer, answerAll, isRequest, listenForRequests } from '../bus/reply.js'
 import { take } from '../bus/take.js'
-import { messageOf } from '../errors.js'
+import { HiveError, messageOf } from '../errors.js'
 import type { OpenedMessage } from '../message/message.js'
-import { checkNumbers } from '../values/options.js'
+import { checkKeys, checkNumbers } from '../values/options.js'
 import type { Message, ReplyOptions, Responder } from './bus.js'
 import { topicOf } from './codec.js'
 import type { Target } from './declarations.js'
@@ -13,9 +13,16 @@ export async function reply<Data>(
   session: Session,
   target: Target,
   handler: (request: Message<Data>) => unknown,
-  { group, concurrency = 10 }: ReplyOptions = {},
+  options: ReplyOptions = {},
 ): Promise<Responder> {
   const [topic, connection] = [topicOf(target), session.current()]
+  if (typeof handler !== 'function') {
+    throw new HiveError('usage', `the responder of ${topic} has nothing to run`, {
+      hint: 'Write bus.reply(event, (request) => answer).',
+    })
+  }
+  checkKeys('reply', options, ['group', 'concurrency'])
+  const { group, concurrency = 10 } = options
   checkNumbers({ concurrency }, 1)
   const codec = await session.codec(target)
   const site = { connection, system: session.system, topic, group }

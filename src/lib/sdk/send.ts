@@ -9,12 +9,15 @@ import { ID_HEADER, toHeaders } from '../message/headers.js'
 import type { PlainMessage } from '../message/message.js'
 import { badReply } from '../schema/failures.js'
 import { tracer } from '../tracing/tracer.js'
-import { checkNumbers } from '../values/options.js'
+import { checkKeys, checkNumbers } from '../values/options.js'
 import type { Message, PublishOptions, Receipt, RequestOptions } from './bus.js'
 import { topicOf } from './codec.js'
 import { type Context, currentContext, headersFor } from './context.js'
 import type { Target } from './declarations.js'
 import type { Session } from './session.js'
+
+const REQUEST_KEYS = ['id', 'headers', 'meta', 'persistent', 'timeout']
+const PUBLISH_KEYS = [...REQUEST_KEYS, 'delay']
 
 export async function publish(
   session: Session,
@@ -22,6 +25,7 @@ export async function publish(
   data: unknown,
   options: PublishOptions = {},
 ): Promise<Receipt | undefined> {
+  checkKeys('publish', options, PUBLISH_KEYS)
   const { delay, timeout = DEFAULT_TIMEOUT, persistent = delay === undefined ? undefined : true } = options
   checkNumbers({ delay }, 0)
   checkNumbers({ timeout }, 1)
@@ -50,6 +54,7 @@ export async function request<Reply>(
   data: unknown,
   options: RequestOptions = {},
 ): Promise<Message<Reply>> {
+  checkKeys('request', options, REQUEST_KEYS)
   const { timeout, persistent = typeof target === 'object' ? target?.persistent : undefined } = options
   checkNumbers({ timeout }, 1)
   const connection = session.current()
