@@ -1,5 +1,5 @@
 import { Flags } from '@oclif/core'
-import { publishAll } from '../lib/bus/bulk.js'
+import { publishAll, type Sink } from '../lib/bus/bulk.js'
 import { storedMode } from '../lib/bus/mode.js'
 import { liveSink, StoredSink, type StoreOptions } from '../lib/bus/sinks.js'
 import { BusCommand } from '../lib/cli/bus-command.js'
@@ -11,6 +11,7 @@ import { payloadFlags, readEntries } from '../lib/cli/payload-input.js'
 import { schemaFlags, schemaOptionsOf } from '../lib/cli/schema-flags.js'
 import { stopSignal } from '../lib/cli/stop.js'
 import { persistenceOf, timeFlag } from '../lib/cli/stored-flags.js'
+import { inheritedContext } from '../lib/process/context-variables.js'
 import type { Receipt } from '../lib/transport/store.js'
 import { counted } from '../lib/units/count.js'
 
@@ -79,10 +80,16 @@ export default class Publish extends BusCommand {
     const needsStore = Object.values(options).some((value) => value !== undefined)
     const isStored = storedMode(connection, 'publish', needsStore || persistenceOf(flags))
     const stored = isStored ? await StoredSink.open(connection, options) : undefined
+    const sink = stored ?? liveSink(connection)
+    const inContext = inheritedContext(connection)
+    const passingOn: Sink = {
+      encode: (message) => sink.encode(inContext(message)),
+      send: (messages) => sink.send(messages),
+    }
 
     const report = new BulkReport(isStream ? 'line' : 'message')
     await report.follow(
-      publishAll(stored ?? liveSink(connection), entries, {
+      publishAll(passingOn, entries, {
         timeout: flags.timeout,
         signal: stopSignal(),
         onBatch: report.onBatch,

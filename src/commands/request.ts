@@ -8,6 +8,7 @@ import { messagePrinter, outputFlags } from '../lib/cli/output/messages.js'
 import { payloadFlags, readPayload } from '../lib/cli/payload-input.js'
 import { schemaFlags, schemaOptionsOf } from '../lib/cli/schema-flags.js'
 import type { PlainMessage } from '../lib/message/message.js'
+import { inheritedContext } from '../lib/process/context-variables.js'
 
 export default class Request extends BusCommand {
   static override summary = 'Send a request and print the reply'
@@ -46,6 +47,7 @@ export default class Request extends BusCommand {
 
     const connection = await this.connect(flags, { schemas: schemaOptionsOf(flags) })
     checkMeta(connection, flags)
+    message = inheritedContext(connection)(message)
     const print = messagePrinter(flags)
     for await (const reply of requestMany(connection, message, flags)) await print([reply])
   }

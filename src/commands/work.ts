@@ -21,7 +21,7 @@ export default class Work extends BusCommand {
   static override summary =
     "Run a command, or a module's handlers, for each message, with retries and dead letters"
   static override description =
-    `The command runs with no shell, with the payload on stdin and HIVECTL_TOPIC, HIVECTL_ID, HIVECTL_ATTEMPT, HIVECTL_HEADERS and HIVECTL_META in its environment. Exit 0 acknowledges, ${POISON_EXIT} dead-letters at once, and anything else is retried. Its stdout answers a request, and is otherwise printed.\n\nWith --module, the handlers that a JavaScript or TypeScript file exports run instead, each on its own topic.\n\nSIGTERM or Ctrl-C finishes what is running and hands back the rest.`
+    `The command runs with no shell, with the payload on stdin and HIVECTL_TOPIC, HIVECTL_ID, HIVECTL_ATTEMPT, HIVECTL_HEADERS and HIVECTL_META in its environment. A publish or request inside it passes on the message's trace and correlation id. Exit 0 acknowledges, ${POISON_EXIT} dead-letters at once, and anything else is retried. Its stdout answers a request, and is otherwise printed.\n\nWith --module, the handlers that a JavaScript or TypeScript file exports run instead, each on its own topic.\n\nSIGTERM or Ctrl-C finishes what is running and hands back the rest.`
   static override usage = ['work TOPIC --group NAME -- COMMAND ARGS...', 'work --module FILE']
   static override examples = [
     '<%= config.bin %> work orders.created --group billing -- ./invoice.sh',

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process'
 import { writeFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
 import { startRedis } from '../support/brokers.js'
-import { hivectl, listening, start } from '../support/cli.js'
+import { BIN, hivectl, listening, start } from '../support/cli.js'
 import { connectionTo } from '../support/connections.js'
 import { tempFile } from '../support/files.js'
 import { until } from '../support/until.js'
@@ -33,6 +33,34 @@ test('the command gets the bytes on stdin and the facts in its environment', asy
   expect(run).toMatchObject({ code: 0, bytes: payload })
   expect(run.stderr).toContain('jobs.a|order 7|1|{"Nats-Msg-Id":["order 7"],"Trace":["a","b"]}\n')
   expect(run.stderr).toContain('Handled 1 message\n')
+})
+
+test('a publish inside the command continues its context, unless it has its own', async () => {
+  const [traceparent, own] = ['a', 'c'].map((digit) => `00-${digit.repeat(32)}-${'b'.repeat(16)}-01`)
+  const headers = { 'Correlation-Id': ['c-7'], Traceparent: [traceparent], tracestate: ['a=b'] }
+  const records = [{ data: 1 }, { data: 2, headers: { Traceparent: [own] } }]
+  const { url, drain } = await holding([records.map((record) => JSON.stringify(record)).join('\n')], {
+    headers,
+  })
+  expect(await drain(`"${process.execPath}" "${BIN}" publish next --records -J`)).toMatchObject({ code: 0 })
+  const { stdout } = await hivectl(['replay', 'next'], { url })
+  expect(
+    stdout
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line).headers),
+  ).toEqual([
+    { 'Correlation-Id': ['c-7'], traceparent: [traceparent], tracestate: ['a=b'] },
+    { 'Correlation-Id': ['c-7'], Traceparent: [own] },
+  ])
+})
+
+test('a request passes on the context that it inherits', async () => {
+  const { url } = await startRedis()
+  const script = 'printf %s "$HIVECTL_CORRELATION_ID|$HIVECTL_TRACESTATE"'
+  await listening(['reply', 'ask', '--', 'sh', '-c', script], { url, env: { HIVECTL_TRACESTATE: 'stale' } })
+  const env = { HIVECTL_CORRELATION_ID: 'c-7' }
+  expect((await hivectl(['request', 'ask', '', '--output', 'raw'], { url, env })).stdout.trim()).toBe('c-7|')
 })
 
 test('exit 0 acknowledges, 65 dead-letters at once, and anything else retries', async () => {

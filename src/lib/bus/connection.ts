@@ -50,6 +50,11 @@ export class Connection {
     return this.#closing.signal
   }
 
+  /** Whether a correlation id and trace context have a place in its messages. */
+  get carriesContext(): boolean {
+    return this.transport.capabilities.headers || this.path.dialect.carriesContext === true
+  }
+
   /** The broker's stored mode, with what the config declares in place. Fails with `unsupported` when it has none. */
   async store(): Promise<Store> {
     this.#store ??= this.#openStore()

@@ -2,6 +2,8 @@ import { execa, type Result } from 'execa'
 import { HiveError, systemCode } from '../errors.js'
 import { firstHeader, ID_HEADER } from '../message/headers.js'
 import type { OpenedMessage } from '../message/message.js'
+import { contextIn } from '../sdk/context.js'
+import { contextVariables } from './context-variables.js'
 import { superviseGroup } from './group.js'
 
 /** How much of a command's stderr is kept to explain its failure. */
@@ -46,6 +48,7 @@ export async function runHandlerCommand(
       HIVECTL_ID: firstHeader(message.headers, ID_HEADER) ?? message.seq ?? '',
       HIVECTL_HEADERS: JSON.stringify(message.headers ?? {}),
       HIVECTL_META: JSON.stringify(message.meta ?? {}),
+      ...contextVariables(contextIn(message.headers, undefined)),
       ...env,
     },
     encoding: 'buffer',

@@ -88,15 +88,16 @@ async function compose(
 /** Hands `deliver` the message with the current context on it, in a span if OpenTelemetry is present. */
 function inContext<Result>(
   { system }: Session,
-  { transport, path }: Connection,
+  { carriesContext }: Connection,
   name: 'publish' | 'request',
   message: PlainMessage,
   deliver: (message: PlainMessage) => Promise<Result>,
 ): Promise<Result> {
   const context = currentContext()
-  const canCarry = transport.capabilities.headers || path.dialect.carriesContext
   const deliverIn = (passedOn: Context): Promise<Result> =>
-    deliver(canCarry ? { ...message, headers: toHeaders(headersFor(passedOn), message.headers) } : message)
+    deliver(
+      carriesContext ? { ...message, headers: toHeaders(headersFor(passedOn), message.headers) } : message,
+    )
   const operation = { name, system, message, context }
   return tracer()?.inSpan(operation, (trace) => deliverIn({ ...context, ...trace })) ?? deliverIn(context)
 }
