@@ -17,7 +17,7 @@ export type {
   WorkOptions,
 } from './handlers/types.js'
 export { createHooks } from './hooks/hooks.js'
-export type { HookCall, HookEvent, Hooks, Plugin } from './hooks/types.js'
+export type { HookCall, HookEvent, HookNetworkOptions, HookOptions, Hooks, Plugin } from './hooks/types.js'
 export type { Schema, SchemaOptions } from './schema/types.js'
 export type {
   Bus,

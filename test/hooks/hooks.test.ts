@@ -84,6 +84,8 @@ test('mistakes in names are told', async () => {
   expect(() => hooks.declare('w*', { help: 'Glob' })).toThrow('cannot name an event')
   expect(() => hooks.declare('rest', {})).toThrow('has no help')
   expect(() => hooks.on('[z-a]', {}, () => {})).toThrow('not a valid glob')
+  expect(() => createHooks({ plugins: 'voucher.js' })).toThrow('plugins is not a list')
+  await expect(hooks.start({ secrets: 'demo' })).rejects.toThrow('secrets is not a list')
   await expect(hooks.call('wrok')).rejects.toMatchObject({ hint: 'Did you mean "work"?' })
   hooks.on('work', { name: 'a' }, () => {})
   await expect(hooks.call('work')).rejects.toThrow('two hooks named a')

@@ -1,6 +1,6 @@
 import { HiveError } from '../errors.js'
 import { announce } from '../modules/announce.js'
-import { checkKeys } from '../values/options.js'
+import { checkKeys, checkLists } from '../values/options.js'
 import type { Network } from './network.js'
 import { loadPlugins, pluginFiles } from './plugins.js'
 import { goesOut, notConnected } from './reach.js'
@@ -10,6 +10,7 @@ import type { HookEvent, HookNetworkOptions, Hooks, Plugin } from './types.js'
 /** A set of events and hooks. `plugins` are files, and replace those in `HIVECTL_PLUGINS`. */
 export function createHooks(options: { plugins?: readonly string[] | undefined } = {}): Hooks {
   checkKeys('createHooks', options, ['plugins'])
+  checkLists({ plugins: options.plugins })
   const registry = new Registry()
   let loading: Promise<void> | undefined
   let starting: Promise<Network> | undefined
@@ -56,8 +57,9 @@ export function createHooks(options: { plugins?: readonly string[] | undefined }
       await load()
       return local.call(nameOf(target), data)
     },
-    async start(networkOptions = {}) {
+    async start(networkOptions: HookNetworkOptions = {}) {
       checkKeys('start', networkOptions, ['config', 'vars', 'secrets', 'onNotice'])
+      checkLists({ secrets: networkOptions.secrets })
       if (starting)
         throw new HiveError('usage', 'the hooks are started already', { hint: 'Close them first.' })
       starting = open(networkOptions)

@@ -2,9 +2,8 @@ import { Connection } from '../bus/connection.js'
 import type { Notice } from '../bus/notice.js'
 import type { ConnectorChoice } from '../config/connector.js'
 import { resolveConnector } from '../config/resolve.js'
-import { HiveError } from '../errors.js'
 import type { SchemaOptions } from '../schema/types.js'
-import { checkKeys } from '../values/options.js'
+import { checkKeys, checkLists } from '../values/options.js'
 import type { Bus } from './bus.js'
 import { createBus } from './facade.js'
 import { Session } from './session.js'
@@ -68,10 +67,7 @@ export async function connect(options: ConnectOptions = {}): Promise<Bus> {
 function checkOptions(options: ConnectOptions): void {
   checkKeys('connect', options, Object.keys(KEYS))
   checkKeys('schemas', options.schemas ?? {}, ['validate', 'strict', 'shared', 'dump'])
-  for (const key of ['secrets', 'secretFiles'] as const) {
-    if (Array.isArray(options[key] ?? [])) continue
-    throw new HiveError('usage', `${key} is not a list`, { hint: `Write ${key}: [first, ...others].` })
-  }
+  checkLists({ secrets: options.secrets, secretFiles: options.secretFiles })
 }
 
 /** What a listener throws is an uncaught exception, and does not unwind the transport that called it. */

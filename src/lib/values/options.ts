@@ -19,3 +19,11 @@ export function checkNumbers(options: Record<string, number | undefined>, least:
     })
   }
 }
+
+/** Throws unless each option that is given is a list. A string would be read a letter at a time. */
+export function checkLists(options: Record<string, readonly unknown[] | undefined>): void {
+  for (const [name, value] of Object.entries(options)) {
+    if (Array.isArray(value ?? [])) continue
+    throw new HiveError('usage', `${name} is not a list`, { hint: `Write ${name}: [first, ...others].` })
+  }
+}
