@@ -12,6 +12,17 @@ const MAY_BE_UNSAFE = /\d{16}/
 /** Reading digits takes quadratic time, and no real number needs more. */
 const MOST_DIGITS = 4300
 
+const REGISTER = 'or register it with serializers.jsonWith.'
+/** What JSON would write as `{}`, or without its substance. */
+const OPAQUE = [
+  [Map, 'a Map', `Send a list, ${REGISTER}`],
+  [Set, 'a Set', `Send a list, ${REGISTER}`],
+  [Error, 'an Error', `Send its message, ${REGISTER}`],
+  [RegExp, 'a RegExp', `Send its source, ${REGISTER}`],
+  [ArrayBuffer, 'an ArrayBuffer', 'Send a Uint8Array.'],
+  [Promise, 'a Promise', 'Await it first.'],
+] as const
+
 interface Tagged {
   [TAG]: string
   value: unknown
@@ -68,13 +79,7 @@ export class TaggedJson {
       return tagged('date', original.toISOString())
     }
     if (original instanceof Uint8Array) return tagged('bytes', asBuffer(original).toString('base64'))
-    if (value instanceof Map || value instanceof Set) {
-      throw lossy(
-        key,
-        `a ${value.constructor.name}`,
-        'Send a list, or register it with serializers.jsonWith.',
-      )
-    }
+    for (const [type, what, hint] of OPAQUE) if (value instanceof type) throw lossy(key, what, hint)
     return hasTag(value) ? tagged('object', Object.entries(value).filter(isWritten)) : value
   }
 
