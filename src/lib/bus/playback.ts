@@ -1,6 +1,7 @@
 import { hasCode } from '../errors.js'
 import { type Line, readLines } from '../input/lines.js'
 import type { Source } from '../input/source.js'
+import { isJson } from '../message/json-text.js'
 import type { OpenedMessage } from '../message/message.js'
 import type { ParsedRecord } from '../message/record.js'
 import { checkTopic } from '../message/topic.js'
@@ -22,7 +23,8 @@ export async function* playback(
     try {
       return readRecord(line)
     } catch (error) {
-      if (!line.unterminated || line.number === 1 || !hasCode(error, 'input') || isJson(line)) throw error
+      const mayBeCut = line.unterminated && line.number !== 1 && hasCode(error, 'input')
+      if (!mayBeCut || isJson(line.bytes.toString())) throw error
       const message = `${source.name} is cut off in line ${line.number}; replayed up to the cut`
       return void connection.notify({ type: 'warning', message })
     }
@@ -39,14 +41,5 @@ export async function* playback(
   }
   for await (const lines of readLines(source.chunks, source.name)) {
     yield lines.flatMap((line) => entriesOf(line.number, () => open(line)))
-  }
-}
-
-function isJson({ bytes }: Line): boolean {
-  try {
-    JSON.parse(bytes.toString())
-    return true
-  } catch {
-    return false
   }
 }

@@ -1,6 +1,7 @@
 // Which credentials may go to an address.
 import { parseAddress } from '../transport/address.js'
 import type { TransportOptions } from '../transport/transport.js'
+import { defined } from '../values/objects.js'
 
 const LOGIN = ['user', 'password', 'token', 'creds', 'nkey'] as const
 const CERTIFICATE = ['tlsCert', 'tlsKey'] as const
@@ -43,13 +44,6 @@ export function isSameBroker(owner: string, url: string): boolean {
     (wanted.secure || !known.secure) &&
     wanted.servers.every((server) => known.servers.map(place).includes(place(server)))
   )
-}
-
-/** The same object without its undefined values, which in a spread would hide weaker ones. */
-export function defined<Values extends object>(
-  values: Values,
-): { [Key in keyof Values]?: NonNullable<Values[Key]> } {
-  return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined)) as object
 }
 
 /** The strongest offer decides how to log in. Weaker ones only complete its user and password. */

@@ -4,6 +4,7 @@ import { homedir } from 'node:os'
 import { join } from 'node:path'
 import { HiveError } from '../errors.js'
 import { readTextFile } from '../input/text.js'
+import { isObject } from '../values/objects.js'
 import { didYouMean } from '../values/suggest.js'
 import type { Offer } from './logins.js'
 import { expandHome } from './paths.js'
@@ -100,7 +101,7 @@ async function selectedName(path: string): Promise<string | undefined> {
 function parseFields(text: string, path: string): Record<string, unknown> {
   try {
     const fields: unknown = JSON.parse(text)
-    if (fields && typeof fields === 'object' && !Array.isArray(fields)) return { ...fields }
+    if (isObject(fields)) return { ...fields }
   } catch {
     // The parser's message quotes the text, which holds passwords.
   }

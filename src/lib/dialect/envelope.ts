@@ -9,7 +9,7 @@ import {
   toHeaderValue,
   withId,
 } from '../message/headers.js'
-import { jsonMembers, jsonTokens } from '../message/json-text.js'
+import { isJson, jsonMembers, jsonTokens } from '../message/json-text.js'
 import { asBuffer } from '../message/payload.js'
 
 const PYTHON_NUMBER = /^(?:NaN|-?Infinity)$/
@@ -60,13 +60,4 @@ export async function refuseSecret(program: string): Promise<never> {
   throw new HiveError('unsupported', `${program} programs could not open a sealed message`, {
     hint: 'Leave out the secret, HIVECTL_SECRET included. To protect the link, use rediss://.',
   })
-}
-
-function isJson(text: string): boolean {
-  try {
-    JSON.parse(text)
-    return true
-  } catch {
-    return false
-  }
 }

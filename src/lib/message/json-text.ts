@@ -38,6 +38,15 @@ export function nestsTooDeep(json: string): boolean {
   return false
 }
 
+export function isJson(text: string): boolean {
+  try {
+    JSON.parse(text)
+    return true
+  } catch {
+    return false
+  }
+}
+
 /** The exact text of one member's value in a JSON object. */
 export function memberText(json: string, name: string): string | undefined {
   return jsonMembers(json).get(name)

@@ -2,6 +2,7 @@
 import { compareNumber, isNumber, isSafeNumber, LosslessNumber, parse, stringify } from 'lossless-json'
 import { HiveError } from '../errors.js'
 import { DEEPEST_JSON, nestsTooDeep } from '../message/json-text.js'
+import { isObject } from '../values/objects.js'
 
 /** Throws `unmet` for JSON that is too deep to look into: calling it no match would let `expect_none` pass. */
 export function parseExact(json: string): unknown {
@@ -28,7 +29,7 @@ export function isSameScalar(one: unknown, other: unknown): boolean {
 }
 
 export function isMapping(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value) && !isNumeric(value)
+  return isObject(value) && !isNumeric(value)
 }
 
 /** A copy with each scalar replaced, and each key too if `renamed` is given. */

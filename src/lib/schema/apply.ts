@@ -1,7 +1,7 @@
 import type { Connection } from '../bus/connection.js'
 import type { Config } from '../config/load.js'
-import { defined } from '../config/logins.js'
 import { HiveError } from '../errors.js'
+import { defined } from '../values/objects.js'
 import type { Direction, SchemaOptions } from './types.js'
 
 export const VALIDATE = ['both', 'inbound', 'outbound', 'none'] as const

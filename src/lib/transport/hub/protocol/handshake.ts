@@ -1,6 +1,8 @@
 // Headers carry the negotiation because a WebSocket client must fail when the server ignores its
 // subprotocol, and eventhive's server ignores them all.
 
+import { isObject } from '../../../values/objects.js'
+
 /** The client lists the versions of hivectl's frames that it speaks, and the hub answers with one. */
 export const VERSION_HEADER = 'hivectl-protocol'
 export const VERSION = '1'
@@ -26,8 +28,4 @@ export function parseObject(json: string): Record<string, unknown> {
   }
   if (!isObject(value)) throw new MalformedFrame('a frame is not a JSON object')
   return value
-}
-
-export function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value)
 }

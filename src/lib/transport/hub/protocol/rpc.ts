@@ -1,6 +1,7 @@
 // eventhive's text frames: the calls of fastapi-websocket-pubsub, carried by fastapi-websocket-rpc.
 import { memberText } from '../../../message/json-text.js'
-import { isObject, MalformedFrame, parseObject } from './handshake.js'
+import { isObject } from '../../../values/objects.js'
+import { MalformedFrame, parseObject } from './handshake.js'
 
 /** The topic whose subscribers get every message. */
 export const ALL_TOPICS = '__EventNotifier_ALL_TOPICS__'
