@@ -5,6 +5,7 @@ import { checkName } from '../message/topic.js'
 import type { BucketInfo } from '../transport/buckets.js'
 import { need } from '../transport/capabilities.js'
 import type { BucketSettings } from '../transport/topology.js'
+import { byName } from '../values/order.js'
 import { KvBucket } from './bucket.js'
 
 /**
@@ -28,7 +29,7 @@ export async function openBucket(
 /** Sorted by name. Tenants share buckets, so the counts cover all of them. */
 export async function listBuckets(connection: Connection): Promise<BucketInfo[]> {
   const buckets = await need(connection.transport, 'buckets')()
-  return (await buckets.list()).sort((a, b) => (a.name < b.name ? -1 : 1))
+  return (await buckets.list()).sort(byName)
 }
 
 /** A dialect describes messages, not values, so those are sealed in one way under all of them. */

@@ -3,8 +3,8 @@ import type { Connection } from '../bus/connection.js'
 import type { HiveError } from '../errors.js'
 import { openBucket } from '../kv/open.js'
 import type { BucketChange } from '../transport/buckets.js'
+import { compareText } from '../values/order.js'
 import { problemOf, restAfter } from './poll.js'
-import { compareText } from './snapshot.js'
 
 /** Beyond this many keys, those that changed longest ago are let go. */
 const MOST_KEYS = 10_000

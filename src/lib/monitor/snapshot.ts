@@ -2,6 +2,7 @@ import type { Connection } from '../bus/connection.js'
 import type { TopicPattern } from '../message/topic.js'
 import { adminOf } from '../provision/plan.js'
 import type { GroupActivity, StreamActivity } from '../transport/activity.js'
+import { byName, compareText } from '../values/order.js'
 
 /** Streams and groups at one moment, each sorted by name. */
 export interface Snapshot {
@@ -35,9 +36,7 @@ export async function takeSnapshot(
   const userTopic = (topic: string): string =>
     topic.startsWith(within.prefix) ? path.userTopic(topic) : topic
   return {
-    streams: streams
-      .map((stream) => ({ ...stream, topics: stream.topics.map(userTopic) }))
-      .sort((a, b) => compareText(a.name, b.name)),
+    streams: streams.map((stream) => ({ ...stream, topics: stream.topics.map(userTopic) })).sort(byName),
     groups: statuses.sort((a, b) => compareText(a.stream, b.stream) || compareText(a.group, b.group)),
   }
 }
@@ -45,10 +44,6 @@ export async function takeSnapshot(
 /** `ORDERS/billing`. */
 export function labelOfGroup({ stream, group }: GroupStatus): string {
   return `${stream}/${group}`
-}
-
-export function compareText(a: string, b: string): number {
-  return a < b ? -1 : Number(a > b)
 }
 
 /** A tenant's groups are those that bear its name, and other programs' that take only its topics. */

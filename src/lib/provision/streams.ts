@@ -2,6 +2,7 @@
 import type { Connection } from '../bus/connection.js'
 import { HiveError, hasCode } from '../errors.js'
 import type { Admin, Found, FoundGroup, FoundStream } from '../transport/admin.js'
+import { byName } from '../values/order.js'
 import { didYouMean } from '../values/suggest.js'
 import { adminOf } from './plan.js'
 
@@ -30,7 +31,7 @@ function statusesOf(found: readonly Found[]): StreamStatus[] {
     if (resource.kind === 'stream') streams.set(resource.name, { ...resource, groups: [] })
     else if (resource.kind === 'group') streams.get(resource.stream)?.groups.push(resource)
   }
-  return [...streams.values()].sort((one, other) => (one.name < other.name ? -1 : 1))
+  return [...streams.values()].sort(byName)
 }
 
 async function namesOn(admin: Admin): Promise<string[]> {

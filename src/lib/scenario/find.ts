@@ -3,6 +3,7 @@ import { join, resolve } from 'node:path'
 import { CONFIG_NAMES } from '../config/load.js'
 import { HiveError } from '../errors.js'
 import { fileFailure, readTextFile } from '../input/text.js'
+import { byName } from '../values/order.js'
 
 /** The files named, and the YAML files in and under the folders named, other than config files. Each comes once. */
 export async function findScenarios(paths: readonly string[]): Promise<string[]> {
@@ -23,7 +24,7 @@ export async function findScenarios(paths: readonly string[]): Promise<string[]>
 async function scenariosUnder(folder: string): Promise<string[]> {
   const entries = await readdir(folder, { withFileTypes: true }).catch(unreadable(folder))
   const files: string[] = []
-  for (const entry of entries.toSorted((one, other) => (one.name < other.name ? -1 : 1))) {
+  for (const entry of entries.toSorted(byName)) {
     const path = join(folder, entry.name)
     if (entry.name.startsWith('.') || ['node_modules', ...CONFIG_NAMES].includes(entry.name)) continue
     if (entry.isDirectory()) files.push(...(await scenariosUnder(path)))

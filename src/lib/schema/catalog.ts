@@ -1,5 +1,6 @@
 import { HiveError, messageOf } from '../errors.js'
 import { TopicPattern } from '../message/topic.js'
+import { byName } from '../values/order.js'
 import { compileBundled, type SchemaCheck } from './json-schema.js'
 import type { SchemaRecord } from './record.js'
 import type { SchemaSource } from './source.js'
@@ -34,7 +35,7 @@ export class Catalog {
 
   /** Sorted by name. */
   get entries(): Entry[] {
-    return [...this.#named.values()].sort((one, other) => (one.record.name < other.record.name ? -1 : 1))
+    return [...this.#named.values()].sort((one, other) => byName(one.record, other.record))
   }
 
   find(topic: string): Entry | undefined {

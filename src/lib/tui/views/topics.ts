@@ -1,9 +1,9 @@
 import { harmless } from '../../cli/output/harmless.js'
 import { textFilter } from '../../monitor/filter.js'
-import { compareText } from '../../monitor/snapshot.js'
 import { HISTORY, type TopicNode } from '../../monitor/topics.js'
 import { counted, formatCount } from '../../units/count.js'
 import { formatSize } from '../../units/size.js'
+import { byName } from '../../values/order.js'
 import type { Actions } from '../keys.js'
 import { type Column, List } from '../list.js'
 import { formatRate, formatWithin, sparkline } from '../numbers.js'
@@ -11,7 +11,7 @@ import { emptyPanel, problemPanel } from '../panels.js'
 import type { Host, Size, View } from '../view.js'
 
 const ORDERS: [name: string, compare: (a: TopicNode, b: TopicNode) => number][] = [
-  ['name', (a, b) => compareText(a.name, b.name)],
+  ['name', byName],
   ['rate', (a, b) => b.rate - a.rate],
   ['size', (a, b) => b.bytes - a.bytes],
 ]
