@@ -75,6 +75,11 @@ export function checkName(kind: string, name: string): void {
   }
 }
 
+/** True when some topic matches a pattern of each list. */
+export function anyOverlap(these: readonly string[], those: readonly string[]): boolean {
+  return these.some((one) => those.some((other) => new TopicPattern(one).overlaps(new TopicPattern(other))))
+}
+
 function isWildcard(token: string): boolean {
   return token === ONE || token === REST
 }

@@ -1,4 +1,4 @@
-import { TopicPattern } from '../message/topic.js'
+import { anyOverlap, TopicPattern } from '../message/topic.js'
 import {
   filtersOf,
   type GroupSpec,
@@ -103,7 +103,7 @@ function* inFilters({ settings }: GroupSpec, stream: StreamSpec): Iterable<Findi
   const filters = filtersOf(settings)
   for (const [index, filter] of filters.entries()) {
     yield* outside(key, filter, stream)
-    const other = filters.slice(0, index).find((earlier) => overlap([earlier], [filter]))
+    const other = filters.slice(0, index).find((earlier) => anyOverlap([earlier], [filter]))
     if (other) yield [key, `the filter ${filter} overlaps ${other}`, 'Keep one that covers both.']
   }
 }
@@ -112,7 +112,7 @@ function* outside(key: string, filter: string, stream: StreamSpec): Iterable<Fin
   const { mirror, sources, subject_transform } = stream.settings
   const subjects = subjectsOf(stream)
   // These bring in topics that the stream's own subjects do not show.
-  if (mirror || sources?.length || subject_transform || overlap(subjects, [filter])) return
+  if (mirror || sources?.length || subject_transform || anyOverlap(subjects, [filter])) return
   const message = `the filter ${filter} is outside stream ${stream.name}, which captures ${subjects.join(', ')}`
   yield [key, message, "Correct the filter, or add it to the stream's subjects."]
 }
@@ -176,14 +176,9 @@ function* onWorkQueue(group: GroupSpec, stream: StreamSpec): Iterable<Finding> {
     filtersOf(settings).length ? filtersOf(settings) : ['>']
   const rival = stream.groups
     .slice(0, stream.groups.indexOf(group))
-    .find((other) => overlap(taken(other), taken(group)))
+    .find((other) => anyOverlap(taken(other), taken(group)))
   if (rival) {
     const message = `it shares topics with group ${rival.name}, and a work queue gives each topic to one group`
     yield ['filter_subject', message, 'Give each its own filter, or use `retention: interest`.']
   }
-}
-
-/** True when some topic matches a pattern of each list. */
-export function overlap(these: readonly string[], those: readonly string[]): boolean {
-  return these.some((one) => those.some((other) => new TopicPattern(one).overlaps(new TopicPattern(other))))
 }

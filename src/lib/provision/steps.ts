@@ -1,7 +1,7 @@
 import { HiveError } from '../errors.js'
+import { anyOverlap } from '../message/topic.js'
 import type { Step } from '../transport/admin.js'
 import { type Change, settingsOf, withSettings } from './changes.js'
-import { overlap } from './mistakes.js'
 
 /** The changes as steps, in an order in which each topic is given up before it is taken. */
 export function stepsFor(changes: readonly Change[]): Step[] {
@@ -29,7 +29,9 @@ function inTurn(updates: readonly Change[]): Change[] {
   const ordered: Change[] = []
   while (waiting.length > 0) {
     const next = waiting.findIndex((update) =>
-      waiting.every((other) => other === update || !overlap(subjects(update, 'to'), subjects(other, 'from'))),
+      waiting.every(
+        (other) => other === update || !anyOverlap(subjects(update, 'to'), subjects(other, 'from')),
+      ),
     )
     if (next === -1) {
       const names = waiting.map(({ resource }) => resource.name).join(', ')

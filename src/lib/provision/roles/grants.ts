@@ -1,4 +1,4 @@
-import { TopicPattern } from '../../message/topic.js'
+import { anyOverlap, TopicPattern } from '../../message/topic.js'
 import type { Grants } from '../../transport/grants.js'
 import { DEFAULT_INBOX_PREFIX } from '../../transport/inbox.js'
 import { subjectsOf, type Topology, topicsOf } from '../../transport/topology.js'
@@ -59,8 +59,4 @@ export function warningsFor(name: string, { publish, subscribe, consume }: Grant
           `The role ${name} may create nothing, so on NATS \`hivectl work\` needs dead_letter: true on ${stream.name}/${group.name}`,
       ),
   ]
-}
-
-function anyOverlap(these: readonly string[], those: readonly string[]): boolean {
-  return these.some((one) => those.some((other) => new TopicPattern(one).overlaps(new TopicPattern(other))))
 }
