@@ -44,6 +44,11 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error)
 }
 
+/** With the stack where there is one, for a failure that nobody expected. */
+export function detailOf(error: unknown): string {
+  return error instanceof Error ? (error.stack ?? error.message) : String(error)
+}
+
 /** Node's code (`ENOENT`, `ECONNRESET`) on an error or on the nearest of its causes. */
 export function systemCode(error: unknown): string | undefined {
   if (!(error instanceof Error)) return undefined

@@ -1,6 +1,6 @@
 // The only place where an error becomes an exit code.
 import { Errors } from '@oclif/core'
-import { type ErrorCode, HiveError } from '../errors.js'
+import { detailOf, type ErrorCode, HiveError } from '../errors.js'
 import { redactUrls } from '../transport/address.js'
 import { sayError } from './output/stderr.js'
 import { OutputClosed } from './output/stdout.js'
@@ -56,7 +56,7 @@ export function reportError(error: unknown, argv: readonly string[]): number {
     sayError(withoutSecrets(tidied(error.message), argv), 'Add --help to see the usage.')
     return EXIT.usage
   }
-  const detail = error instanceof Error ? (error.stack ?? error.message) : String(error)
+  const detail = detailOf(error)
   sayError(withoutSecrets(detail, argv), 'This is a bug in hivectl. Please report it with the text above.')
   return EXIT.bug
 }

@@ -1,6 +1,6 @@
 // What `work --module` has beside the command itself. It loads only for a module.
 import type { Connection } from '../bus/connection.js'
-import { HiveError } from '../errors.js'
+import { detailOf, HiveError } from '../errors.js'
 import { pathOf } from '../handlers/isolated/pool.js'
 import { planMemberships, selectMemberships } from '../handlers/memberships.js'
 import type { Worker } from '../handlers/types.js'
@@ -93,8 +93,7 @@ async function reloading(file: string): Promise<void> {
 
 /** Left alone, it would be told as a bug in hivectl. */
 function uncaught(error: unknown): HiveError {
-  const detail = error instanceof Error ? (error.stack ?? error.message) : String(error)
-  return new HiveError('unmet', `nothing caught this error: ${detail}`, {
+  return new HiveError('unmet', `nothing caught this error: ${detailOf(error)}`, {
     hint: 'Await what a handler starts, so that its failure counts as an attempt.',
   })
 }
