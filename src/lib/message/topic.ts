@@ -66,7 +66,7 @@ export function checkTopic(topic: string, separator = '.'): void {
   }
 }
 
-/** Throws unless `name` is safe as one token of a topic and as part of a stream, consumer or key name. */
+/** Throws unless `name` is safe as one token of a topic and as part of a stream, group or key name. */
 export function checkName(kind: string, name: string): void {
   if (!/^[\w-]+$/.test(name)) {
     throw new HiveError('usage', `${JSON.stringify(name)} is not a valid ${kind} name`, {

@@ -19,7 +19,7 @@ export async function compileFilter(text: string, separator: string): Promise<Me
     [headers, meta, extra].some((facts) => facts !== undefined && has(JSON.stringify(facts)))
 }
 
-export function textFilter(text: string): (subject: string) => boolean {
+export function textFilter(text: string): (candidate: string) => boolean {
   const wanted = text.toLowerCase()
-  return (subject) => subject.toLowerCase().includes(wanted)
+  return (candidate) => candidate.toLowerCase().includes(wanted)
 }

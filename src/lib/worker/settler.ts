@@ -13,7 +13,7 @@ const EMPTY: Answer = { payload: new Uint8Array() }
 const UNSETTLED = Symbol('unsettled')
 
 /** A delivery, and what the worker has learnt of it. */
-export interface Subject {
+export interface Settleable {
   readonly delivery: SourceDelivery
   readonly id: string
   readonly opened: OpenedMessage | undefined
@@ -42,10 +42,10 @@ export class Settler {
   }
 
   /** Returns a promise when the next delivery should wait for this one. A bare acknowledgement holds up nothing. */
-  settle(subject: Subject, verdict: Verdict): Promise<void> | undefined {
+  settle(task: Settleable, verdict: Verdict): Promise<void> | undefined {
     const isBare =
-      verdict.status === 'handled' && !this.#source.deliveries.handled && !subject.opened?.wire.replyTo
-    const settling = this.#settle(subject, verdict, isBare)
+      verdict.status === 'handled' && !this.#source.deliveries.handled && !task.opened?.wire.replyTo
+    const settling = this.#settle(task, verdict, isBare)
     return isBare ? undefined : settling
   }
 
@@ -57,18 +57,18 @@ export class Settler {
     this.#source.warn(`The broker did not hear what became of ${messages}, and will deliver them again`)
   }
 
-  async #settle(subject: Subject, verdict: Verdict, isBare: boolean): Promise<void> {
+  async #settle(task: Settleable, verdict: Verdict, isBare: boolean): Promise<void> {
     this.#pending++
     try {
-      if (!isBare && verdict.status === 'handled') await this.#recordSuccess(subject, verdict.answer)
-      if ((await this.#lifetime.persist(() => tell(subject.delivery, verdict), UNSETTLED)) === UNSETTLED) {
+      if (!isBare && verdict.status === 'handled') await this.#recordSuccess(task, verdict.answer)
+      if ((await this.#lifetime.persist(() => tell(task.delivery, verdict), UNSETTLED)) === UNSETTLED) {
         this.#unsettled++
         return
       }
       const isGivenUp = verdict.status === 'dead_lettered' || verdict.status === 'discarded'
-      if (isGivenUp) await this.#reply(subject, errorAnswer(verdict.error))
+      if (isGivenUp) await this.#reply(task, errorAnswer(verdict.error))
       const isPostponed = verdict.status === 'released' && verdict.delay !== undefined
-      if (!isPostponed) this.#report(subject, verdict)
+      if (!isPostponed) this.#report(task, verdict)
     } catch (error) {
       this.#lifetime.fail(error)
     } finally {
@@ -77,30 +77,30 @@ export class Settler {
   }
 
   /** Precedes the acknowledgement, so that a crash in between repeats a reply rather than loses it. */
-  async #recordSuccess(subject: Subject, answer = EMPTY): Promise<void> {
+  async #recordSuccess(task: Settleable, answer = EMPTY): Promise<void> {
     const { handled } = this.#source.deliveries
-    await this.#reply(subject, answer)
-    if (!handled || !subject.opened) return
-    const key = handledKey(subject.opened, subject.id)
+    await this.#reply(task, answer)
+    if (!handled || !task.opened) return
+    const key = handledKey(task.opened, task.id)
     await this.#lifetime.persist(() => handled.add(key), undefined)
   }
 
   /** A message that did not open gets no reply: anyone could have named its reply address. */
-  async #reply(subject: Subject, answer: Answer, isLastTry = false): Promise<void> {
-    const request = subject.opened
+  async #reply(task: Settleable, answer: Answer, isLastTry = false): Promise<void> {
+    const request = task.opened
     if (!request?.wire.replyTo) return
     try {
       await this.#lifetime.persist(() => this.#source.reply(request, answer), undefined)
     } catch (error) {
-      this.#source.warn(`Could not answer the request ${subject.id} on ${request.topic}: ${messageOf(error)}`)
-      if (!isLastTry && !hasCode(error, 'denied')) await this.#reply(subject, errorAnswer(error), true)
+      this.#source.warn(`Could not answer the request ${task.id} on ${request.topic}: ${messageOf(error)}`)
+      if (!isLastTry && !hasCode(error, 'denied')) await this.#reply(task, errorAnswer(error), true)
     }
   }
 
-  #report(subject: Subject, { status, error, delay, attempts }: Verdict): void {
+  #report(task: Settleable, { status, error, delay, attempts }: Verdict): void {
     this.counts[status]++
     if (!this.#observe) return
-    const { delivery, opened, id, startedAt } = subject
+    const { delivery, opened, id, startedAt } = task
     const { message } = delivery
     const attempt = attempts ?? delivery.attempt
     const topic = opened?.topic ?? this.#source.topicOf(message)

@@ -8,7 +8,7 @@ import { PoisonError, RetryError } from './failures.js'
 import type { Handler, Job, Route, Router } from './handler.js'
 import type { Lifetime } from './lifetime.js'
 import type { Policy, Verdict } from './policy.js'
-import { handledKey, type Settler, type Subject } from './settler.js'
+import { handledKey, type Settleable, type Settler } from './settler.js'
 import type { Source, SourceDelivery } from './sources/source.js'
 import { limitTime } from './timeout.js'
 
@@ -26,7 +26,7 @@ export interface Workshop {
 }
 
 /** One delivery on its way to a verdict. The first verdict wins. */
-export class Task implements Runnable, Subject {
+export class Task implements Runnable, Settleable {
   readonly delivery: SourceDelivery
   opened: OpenedMessage | undefined
   startedAt: number | undefined

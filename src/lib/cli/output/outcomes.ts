@@ -17,15 +17,15 @@ const TOTALS: Record<Exclude<Status, 'handled'>, string> = {
 export function logOutcome(outcome: Outcome, verbose: boolean): void {
   const { status, topic, id, attempt, error, delay = 0 } = outcome
   if (error === undefined && !verbose) return
-  const subject = harmless(`${topic} ${id}`)
+  const label = harmless(`${topic} ${id}`)
   const fate =
     status === 'handled'
       ? status
       : status === 'retried'
         ? `retrying in ${formatDuration(delay)}`
         : TOTALS[status]
-  if (error === undefined) say(`${subject}: ${fate}`)
-  else warn(`${subject} failed on attempt ${attempt}, ${fate}: ${harmless(messageOf(error))}`)
+  if (error === undefined) say(`${label}: ${fate}`)
+  else warn(`${label} failed on attempt ${attempt}, ${fate}: ${harmless(messageOf(error))}`)
 }
 
 /** `Handled 8 messages; 2 retried, 1 dead-lettered`. */

@@ -38,12 +38,12 @@ export async function performStep(
 /** Its own name, or one such as `expect invoices.created`. */
 export function stepName(step: Step): string {
   const { publish, expect, expect_none, expect_dead_letter, request, run, kv, replay } = step
-  const subject =
+  const target =
     (publish ?? expect ?? expect_none ?? expect_dead_letter ?? request)?.topic ??
     (run && commandText(runOf(run).command)) ??
     (kv && `${kv.bucket} ${kv.key}`) ??
     (replay && replayOf(replay).file)
-  return asWritten(step.name ?? `${kindOf(step)} ${subject}`)
+  return asWritten(step.name ?? `${kindOf(step)} ${target}`)
 }
 
 function unconfirmed(): HiveError {
