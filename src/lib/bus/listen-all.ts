@@ -1,8 +1,8 @@
+import { merged } from '../async/merge.js'
 import { HiveError } from '../errors.js'
 import type { OpenedMessage } from '../message/message.js'
 import type { Connection } from './connection.js'
 import { listen, type MessageStream } from './listen.js'
-import { merged } from './merged.js'
 import { replay } from './replay.js'
 
 /** Live and stored messages from now on. Where the stored ones cannot be read, it warns and goes on with the live. */

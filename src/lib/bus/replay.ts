@@ -1,8 +1,8 @@
+import { merged } from '../async/merge.js'
 import type { TopicPattern } from '../message/topic.js'
 import type { ReadRange, StoredMessage, StoredReader } from '../transport/store.js'
 import type { Connection } from './connection.js'
 import { type MessageStream, openedStream, selected } from './listen.js'
-import { merged } from './merged.js'
 
 /** Stored messages, oldest first within each topic pattern. One that matches several comes once. */
 export async function replay(

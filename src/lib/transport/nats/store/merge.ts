@@ -1,4 +1,4 @@
-import { Wakeup } from '../../../async/wakeup.js'
+import { merged } from '../../../async/merge.js'
 
 // Each source gives batches that are not empty. All are closed when the result is.
 type Source<Item> = AsyncGenerator<Item[]>
@@ -33,37 +33,12 @@ export async function* byTime<Item extends { time: number }>(sources: Source<Ite
 }
 
 /** Batches as they come. `stop` must end the sources that are waiting. */
-export async function* byArrival<Item>(sources: Source<Item>[], stop: () => void): Source<Item> {
-  const wakeup = new Wakeup()
-  const turns: { source: Source<Item>; result: Promise<IteratorResult<Item[]>> }[] = []
-  const advance = (source: Source<Item>): void => {
-    const result = source.next()
-    const queue = (): void => {
-      turns.push({ source, result })
-      wakeup.wake()
-    }
-    result.then(queue, queue)
-  }
-  try {
-    sources.forEach(advance)
-    for (let open = sources.length; open > 0; ) {
-      const turn = turns.shift()
-      if (!turn) {
-        await wakeup.wait()
-        continue
-      }
-      const { done, value } = await turn.result
-      if (done) {
-        open--
-      } else {
-        yield value
-        advance(turn.source)
-      }
-    }
-  } finally {
+export function byArrival<Item>(sources: Source<Item>[], stop: () => void): Source<Item> {
+  const close = (): Promise<void> => {
     stop()
-    await closeAll(sources)
+    return closeAll(sources)
   }
+  return merged(sources, close, { readAhead: false })
 }
 
 async function closeAll(sources: Source<unknown>[]): Promise<void> {

@@ -1,7 +1,14 @@
-import { Wakeup } from '../async/wakeup.js'
+import { Wakeup } from './wakeup.js'
 
-/** Batches from whichever source has one. Each source is read one batch ahead, and no further. */
-export async function* merged<T>(sources: AsyncIterator<T>[], close: () => Promise<void>): AsyncGenerator<T> {
+/**
+ * Values from whichever source has one, until all have ended. Each source is read one value ahead and no further, or
+ * without `readAhead` only once its last has been dealt with. However the loop ends, `close` must end the sources.
+ */
+export async function* merged<T>(
+  sources: readonly AsyncIterator<T>[],
+  close: () => Promise<void>,
+  { readAhead = true } = {},
+): AsyncGenerator<T> {
   // A queue rather than Promise.race, which would pile handlers onto a quiet source's promise.
   const answered: [AsyncIterator<T>, Promise<IteratorResult<T>>][] = []
   const wakeup = new Wakeup()
@@ -21,10 +28,11 @@ export async function* merged<T>(sources: AsyncIterator<T>[], close: () => Promi
         const { done, value } = await next
         if (done) {
           open--
-        } else {
-          ask(source)
-          yield value
+          continue
         }
+        if (readAhead) ask(source)
+        yield value
+        if (!readAhead) ask(source)
       }
     }
   } finally {
