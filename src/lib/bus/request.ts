@@ -11,7 +11,7 @@ import { Feed } from './feed.js'
 import { storedMode } from './mode.js'
 import { sendWire, storeWire } from './publish.js'
 
-export const DEFAULT_REQUEST_TIMEOUT = 5000
+const DEFAULT_REQUEST_TIMEOUT = 5000
 
 export interface RequestOptions {
   timeout?: number | undefined

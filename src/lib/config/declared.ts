@@ -58,7 +58,7 @@ export function chooseConnector(
   })
 }
 
-export function declaredConnectors(config: Config, started: StartedServers = new Map()): DeclaredConnector[] {
+function declaredConnectors(config: Config, started: StartedServers = new Map()): DeclaredConnector[] {
   return Object.entries(config.value.connectors ?? {}).map(([name, section]) => {
     const address = addressOf(config, name, section, started)
     const url = typeof address === 'string' ? address : undefined

@@ -35,7 +35,7 @@ export async function compileQuery(expression: string): Promise<(value: unknown)
 }
 
 /** JMESPath's own notion: null, false and anything empty are false, and 0 is true. */
-export function isTruthy(value: unknown): boolean {
+function isTruthy(value: unknown): boolean {
   if (typeof value === 'object' && value !== null) return Object.keys(value).length > 0
   return value !== null && value !== undefined && value !== false && value !== ''
 }

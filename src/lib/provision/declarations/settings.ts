@@ -32,7 +32,7 @@ const source = z.union([
 const replicas = { num_replicas: z.int().min(1).max(5), replicas: z.int().min(1).max(5) }
 
 /** What streams and buckets have in common. */
-export const storageFields = {
+const storageFields = {
   ...replicas,
   storage: choice(['file', 'memory']),
   compression: choice(['none', 's2']),

@@ -109,7 +109,7 @@ const actions = {
 
 export type StepKind = keyof typeof actions
 
-export const STEP_KINDS = Object.keys(actions) as StepKind[]
+const STEP_KINDS = Object.keys(actions) as StepKind[]
 
 export const step = z
   .strictObject({ name: name('What reports call this step'), ...actions })
