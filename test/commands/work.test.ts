@@ -1,10 +1,10 @@
-import { execFileSync } from 'node:child_process'
 import { writeFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
 import { startRedis } from '../support/brokers.js'
 import { BIN, hivectl, listening, start } from '../support/cli.js'
 import { connectionTo } from '../support/connections.js'
 import { tempFile } from '../support/files.js'
+import { isRunning } from '../support/process.js'
 import { until } from '../support/until.js'
 import { deadLetters, drained, put } from '../worker/support.js'
 
@@ -18,12 +18,6 @@ async function holding(texts, fields) {
   const drain = (script, ...flags) =>
     hivectl([...WORK, '--drain', ...flags, '--', 'sh', '-c', script], { url })
   return { url, connection, drain }
-}
-
-/** A killed process stays a zombie where nothing collects orphans. */
-function isRunning(pid) {
-  const table = execFileSync('ps', ['-A', '-o', 'pid=,stat='], { encoding: 'utf8' })
-  return new RegExp(`^\\s*${pid}\\s+[^Z\\s]`, 'm').test(table)
 }
 
 test('the command gets the bytes on stdin and the facts in its environment', async () => {

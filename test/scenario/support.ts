@@ -1,4 +1,3 @@
-import { execFileSync } from 'node:child_process'
 import { existsSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { runScenarios } from '../../src/lib/scenario/suite.js'
@@ -33,6 +32,7 @@ export async function failureIn(yaml, options) {
 export const FAMILY = `
 import { spawn } from 'node:child_process'
 import { appendFileSync } from 'node:fs'
+import { isRunning } from '../support/process.js'
 const children = [false, true].map((detached) => spawn('sh', ['-c', 'trap "" TERM; exec sleep 120'], { detached, stdio: 'ignore' }))
 appendFileSync('pids', [process, ...children].map(({ pid }) => pid + '\\n').join(''))
 console.log('Listening on', process.env.HIVECTL_URL)
@@ -49,15 +49,4 @@ export function pidsIn(folder, count) {
 
 export function allGone(pids) {
   return until(() => !pids.some(isRunning), `the end of ${pids}`)
-}
-
-/** An orphan stays a zombie where nothing reaps it. */
-function isRunning(pid) {
-  try {
-    process.kill(Number(pid), 0)
-    if (process.platform === 'linux') return !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'))
-    return !execFileSync('ps', ['-o', 'stat=', '-p', pid]).includes('Z')
-  } catch {
-    return false
-  }
 }

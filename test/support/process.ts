@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process'
+import { execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { onEnd } from './cleanup.js'
 import { until } from './until.js'
@@ -65,4 +65,10 @@ export class Running {
     this.child.kill(signal)
     return this.ended
   }
+}
+
+/** A killed process stays a zombie where nothing collects orphans. */
+export function isRunning(pid) {
+  const table = execFileSync('ps', ['-A', '-o', 'pid=,stat='], { encoding: 'utf8' })
+  return new RegExp(`^\\s*${pid}\\s+[^Z\\s]`, 'm').test(table)
 }

@@ -1,19 +1,14 @@
 import { describe, expect, test } from 'vitest'
 import { TopicPattern } from '../../../../src/lib/message/topic.js'
 import { groupKeys, patternKeys, topicKeys } from '../../../../src/lib/transport/redis/store/layout.js'
-import { startRedis } from '../../../support/brokers.js'
 import { message, transportTo } from '../../../support/connections.js'
-import { redisClient, redisUser } from '../../../support/redis.js'
+import { redisUser } from '../../../support/redis.js'
 import { until } from '../../../support/until.js'
-import { clientOf, drain, LONG, numbered, peek, SHORT, startStore, take, texts } from '../../store/fixture.js'
+import { clientOf, drain, LONG, numbered, peek, SHORT, take, texts } from '../../store/fixture.js'
+import { start } from './support.js'
 
 const POISON = { attempts: 1, error: 'cut in half: \ud83d' }
 const OPTIONS = { name: 'billing', ackWait: LONG, maxUnacked: 10 }
-
-async function start() {
-  const client = await startStore({ start: startRedis })
-  return { ...client, other: redisClient(client.broker.url) }
-}
 
 test('a group is shared with another program, whose abandoned entries are reclaimed', async () => {
   const { put, join, other } = await start()

@@ -6,14 +6,9 @@ import { startRedis } from '../../../support/brokers.js'
 import { listening } from '../../../support/cli.js'
 import { message } from '../../../support/connections.js'
 import { forAll } from '../../../support/properties.js'
-import { redisClient } from '../../../support/redis.js'
 import { until } from '../../../support/until.js'
-import { numbered, startStore, texts } from '../../store/fixture.js'
-
-async function start() {
-  const client = await startStore({ start: startRedis })
-  return { ...client, other: redisClient(client.broker.url) }
-}
+import { numbered, texts } from '../../store/fixture.js'
+import { start } from './support.js'
 
 test('an entry has the documented fields', async () => {
   const { store, put, other } = await start()
