@@ -1,33 +1,10 @@
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { z } from 'zod'
-import { resolveConnector } from '../../src/lib/config/resolve.js'
 import { configSchema } from '../../src/lib/config/schema/index.js'
 import { DEFAULT_URL } from '../../src/lib/transport/address.js'
-import { tempFile, tempFolder } from '../support/files.js'
-
-// Nothing here connects: the addresses are only compared.
-const [A, B] = ['nats://a.invalid:1', 'nats://b.invalid:1']
-
-/** Resolves in a home of its own. The first of `contexts` is the selected one. */
-async function resolve({ yaml, contexts = {}, files = {}, env = {}, ...choice }) {
-  const home = tempFolder({
-    ...files,
-    ...(yaml && { 'app/c.yaml': yaml }),
-    '.config/nats/context.txt': Object.keys(contexts)[0] ?? '',
-    ...Object.fromEntries(
-      Object.entries(contexts).map(([name, fields]) => [
-        `.config/nats/context/${name}.json`,
-        JSON.stringify(fields),
-      ]),
-    ),
-  })
-  const config = yaml && join(home, 'app/c.yaml')
-  const { connector, ...rest } = await resolveConnector({ config, ...choice }, { HOME: home, ...env })
-  return { ...connector, ...rest, home }
-}
-
-const one = (fields) => `connectors:\n  prod: {${fields}}\n`
+import { tempFile } from '../support/files.js'
+import { A, B, one, resolve } from './support.js'
 
 describe('the address', () => {
   test('comes from the first source that has one', async () => {
@@ -189,96 +166,5 @@ describe('secrets', () => {
 
   test("eventhive's written '' is none", async () => {
     expect((await resolve({ yaml: one("pubsub_type: redis, secret: ''") })).secrets).toEqual([])
-  })
-})
-
-describe('credentials', () => {
-  const login = { user: 'u', password: 'p' }
-  const none = { user: undefined, password: undefined, token: undefined, tlsKey: undefined }
-  const owners = {
-    connector: { yaml: one('url: tls://a.invalid:1, user: u, password: p, tlscert: c, tlskey: k') },
-    "connector's URL": { yaml: one('url: "tls://u:p@a.invalid:1"') },
-    context: { contexts: { c: { url: 'tls://a.invalid:1', ...login, cert: 'c', key: 'k' } } },
-    NATS_URL: { env: { NATS_URL: 'tls://a.invalid:1', NATS_USER: 'u', NATS_PASSWORD: 'p' } },
-  }
-
-  test.each(Object.entries(owners))('of a %s go to its own address alone', async (_name, owner) => {
-    expect(await resolve(owner)).toMatchObject(login)
-    expect(await resolve({ ...owner, url: 'tls://A.invalid:1' })).toMatchObject(login)
-    const others = [
-      'tls://b.invalid:1',
-      'tls://a.invalid:2',
-      A,
-      `tls://a.invalid:1,${B}`,
-      'rediss://a.invalid:1',
-    ]
-    for (const url of others) {
-      expect(await resolve({ ...owner, url })).toMatchObject(none)
-      expect(await resolve({ ...owner, env: { ...owner.env, HIVECTL_URL: url } })).toMatchObject(none)
-    }
-  })
-
-  test('another address keeps the secret and the tenant, and says what it lost', async () => {
-    const yaml = one(`url: ${A}, token: t, secret: s, tenant: acme`)
-    expect(await resolve({ yaml, connector: 'prod', url: B })).toMatchObject({
-      token: undefined,
-      secrets: ['s'],
-      tenant: 'acme',
-      warnings: [expect.stringContaining('"prod" is for another address')],
-    })
-  })
-
-  test('NATS variables go only to NATS, where a user alone is a token', async () => {
-    const env = { NATS_USER: 't', NATS_CA: 'ca' }
-    expect(await resolve({ env, url: A })).toMatchObject({ user: undefined, token: 't', tlsCa: 'ca' })
-    for (const url of [undefined, 'redis://a'])
-      expect(await resolve({ env, url })).toMatchObject({ ...none, tlsCa: undefined })
-  })
-
-  test('sources complete a user and password, but ways to log in are not mixed', async () => {
-    const yaml = one(`url: ${A}, user: u, password: p`)
-    expect(await resolve({ yaml, password: 'q' })).toMatchObject({ user: 'u', password: 'q' })
-    expect(await resolve({ yaml, token: 't' })).toMatchObject({ ...none, token: 't' })
-    expect((await resolve({ yaml, user: 'other' })).password).toBeUndefined()
-  })
-})
-
-describe('contexts', () => {
-  const contexts = {
-    first: { url: A, socks_proxy: 'socks5://p' },
-    second: {
-      url: B,
-      user: 'u',
-      password: 'env://PW',
-      token: '',
-      ca: '~/$DIR/ca.pem',
-      tls_first: true,
-      inbox_prefix: '_I',
-      jetstream_domain: 'd',
-      windows_ca_certs_match: null,
-    },
-  }
-
-  test('are read as the nats CLI writes them', async () => {
-    const found = await resolve({ contexts, env: { NATS_CONTEXT: 'second', PW: 'p', DIR: 'x' } })
-    expect(found).toMatchObject({
-      url: B,
-      user: 'u',
-      password: 'p',
-      token: undefined,
-      tlsCa: join(found.home, 'x/ca.pem'),
-      tlsFirst: true,
-      inboxPrefix: '_I',
-      jsDomain: 'd',
-    })
-  })
-
-  test('fail a command only when they are used', async () => {
-    await expect(resolve({ contexts })).rejects.toThrow('cannot use the socks_proxy')
-    await expect(resolve({ contexts, context: 'secnd' })).rejects.toMatchObject({
-      hint: 'Did you mean "second"?',
-    })
-    await expect(resolve({ contexts: { bad: [] } })).rejects.toThrow('is not a JSON object')
-    expect((await resolve({ contexts: { bad: [] }, url: A })).url).toBe(A)
   })
 })
