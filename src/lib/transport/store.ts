@@ -4,6 +4,9 @@ import type { HiveError } from '../errors.js'
 import type { ReceivedMessage, WireMessage } from '../message/message.js'
 import type { TopicPattern } from '../message/topic.js'
 
+/** How long a store remembers ids unless told otherwise. It is JetStream's default. */
+export const DUPLICATE_WINDOW = 120_000
+
 export interface Store {
   /**
    * Stores the messages in order, after those of earlier calls, with one outcome for each. A message whose

@@ -2,9 +2,9 @@ import { Wakeup } from '../../async/wakeup.js'
 import { collectHeaders, firstHeader, headerPairs, ID_HEADER } from '../../message/headers.js'
 import type { WireMessage } from '../../message/message.js'
 import type { Position, Receipt, StoredMessage } from '../store.js'
+import { DUPLICATE_WINDOW } from '../store.js'
 
 const STREAM = 'memory'
-const DUPLICATE_WINDOW = 120_000
 
 export interface LogEntry {
   message: StoredMessage

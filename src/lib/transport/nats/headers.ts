@@ -3,6 +3,9 @@ import type { Msg } from '@nats-io/transport-node'
 import { collectHeaders, type MessageHeaders } from '../../message/headers.js'
 import { asBuffer } from '../../message/payload.js'
 
+/** The status with which the server answers a request that nobody subscribes to. */
+export const NO_RESPONDERS = 503
+
 export function headersOf(message: Msg): MessageHeaders | undefined {
   try {
     const { headers } = message

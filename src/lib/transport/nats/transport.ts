@@ -5,11 +5,9 @@ import type { TopicPattern } from '../../message/topic.js'
 import type { Capabilities } from '../capabilities.js'
 import { connectionLost, denied, noResponder } from '../failures.js'
 import type { Receiver, Refusal, Subscription, Transport } from '../transport.js'
-import { statusOf } from './headers.js'
+import { NO_RESPONDERS, statusOf } from './headers.js'
 import type { NatsLink } from './link.js'
 import { Sender, subjectFor, toReceived } from './messages.js'
-
-const NO_RESPONDERS = 503
 
 export class NatsTransport implements Transport {
   readonly label: string

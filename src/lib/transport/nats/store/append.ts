@@ -4,7 +4,7 @@ import type { WireMessage } from '../../../message/message.js'
 import { connectionLost, denied } from '../../failures.js'
 import type { Receipt } from '../../store.js'
 import { type JetStreamApi, JetStreamError, parseAnswer } from '../api.js'
-import { statusOf } from '../headers.js'
+import { NO_RESPONDERS, statusOf } from '../headers.js'
 import { Sender } from '../messages.js'
 import { headersToStore } from './stored.js'
 import { noStream, streamNames } from './streams.js'
@@ -14,7 +14,6 @@ const WINDOW = { messages: 8000, bytes: 32 * 2 ** 20 }
 /** How often overdue acknowledgements are looked into, and for how many topics at most. */
 const PATIENCE = 200
 const INQUIRIES = 256
-const NO_RESPONDERS = 503
 
 type Outcome = Receipt | HiveError
 

@@ -5,6 +5,7 @@ import type { WireMessage } from '../../../message/message.js'
 import { asBuffer } from '../../../message/payload.js'
 import { denied } from '../../failures.js'
 import type { AppendOptions, Receipt } from '../../store.js'
+import { DUPLICATE_WINDOW } from '../../store.js'
 import { Batch, commandHead } from '../batch.js'
 import { escapeGlob } from '../glob.js'
 import type { RedisLink } from '../link.js'
@@ -13,9 +14,6 @@ import { leadingFields, ownFields } from './entry.js'
 import { OWN_PREFIX, topicKeys } from './layout.js'
 import { CLOCK, evaluate } from './lua.js'
 import { notCreated, reservedTopic } from './streams.js'
-
-/** As JetStream's. */
-const DUPLICATE_WINDOW = 120_000
 
 /** ARGV: the window, then for each message its id, how many words follow XADD's key, and those words. */
 const APPEND_ONCE = `${CLOCK}
