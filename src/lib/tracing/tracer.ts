@@ -4,6 +4,7 @@ import type * as OpenTelemetry from '@opentelemetry/api'
 import { HiveError, messageOf } from '../errors.js'
 import { firstHeader, ID_HEADER } from '../message/headers.js'
 import type { PlainMessage } from '../message/message.js'
+import { defined } from '../values/objects.js'
 import { formatTraceparent, parseTraceparent, type TraceContext } from './traceparent.js'
 
 export interface Operation {
@@ -81,7 +82,7 @@ class Tracer {
 
 function attributesOf(operation: Operation): OpenTelemetry.Attributes {
   const { name, system, message, context, template, group, attempt } = operation
-  const attributes = {
+  return defined({
     'messaging.system': system,
     'messaging.operation.name': name,
     'messaging.operation.type': name === 'process' ? name : 'send',
@@ -92,8 +93,7 @@ function attributesOf(operation: Operation): OpenTelemetry.Attributes {
     'messaging.message.conversation_id': context.correlationId,
     'messaging.message.body.size': message.payload.length,
     'hivectl.attempt': attempt,
-  }
-  return Object.fromEntries(Object.entries(attributes).filter(([, value]) => value !== undefined))
+  })
 }
 
 function typeOf(error: unknown): string {
