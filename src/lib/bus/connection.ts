@@ -89,6 +89,10 @@ export class Connection {
     tell(this.#listeners, notice)
   }
 
+  warn(message: string): void {
+    this.notify({ type: 'warning', message })
+  }
+
   /** The messages that `open` accepts. Each of the others is reported as dropped. */
   openAll(
     wires: readonly ReceivedMessage[],

@@ -53,10 +53,7 @@ export class Feed implements AsyncIterable<ReceivedMessage[]> {
     this.#unwatch = connection.watch(({ type }) => {
       if (type !== 'reconnected') return
       const topics = patterns.map(({ text }) => text).join(', ')
-      connection.notify({
-        type: 'warning',
-        message: `Live messages on ${topics} may have been missed in the meantime`,
-      })
+      connection.warn(`Live messages on ${topics} may have been missed in the meantime`)
     })
   }
 

@@ -12,10 +12,7 @@ export async function listenToAll(connection: Connection, topic: string): Promis
 
   const warn = (error: unknown): undefined => {
     if (!(error instanceof HiveError)) throw error
-    connection.notify({
-      type: 'warning',
-      message: `Hearing only live messages on ${topic}: ${error.message}`,
-    })
+    connection.warn(`Hearing only live messages on ${topic}: ${error.message}`)
   }
   const stored = await replay(connection, [topic], { from: 'new', follow: true }).catch(warn)
   if (!stored) return live

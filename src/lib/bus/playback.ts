@@ -26,7 +26,7 @@ export async function* playback(
       const mayBeCut = line.unterminated && line.number !== 1 && hasCode(error, 'input')
       if (!mayBeCut || isJson(line.bytes.toString())) throw error
       const message = `${source.name} is cut off in line ${line.number}; replayed up to the cut`
-      return void connection.notify({ type: 'warning', message })
+      return void connection.warn(message)
     }
   }
   const open = (line: Line): OpenedMessage | undefined => {

@@ -86,10 +86,7 @@ export function errorAnswer(error: unknown): Answer {
 /** Never rejects: one bad request must not end the service. */
 async function answer(connection: Connection, request: OpenedMessage, responder: Responder): Promise<void> {
   const warn = (error: unknown): void =>
-    connection.notify({
-      type: 'warning',
-      message: `a request on ${request.topic} failed: ${messageOf(error)}`,
-    })
+    connection.warn(`a request on ${request.topic} failed: ${messageOf(error)}`)
   try {
     await sendReply(connection, request, await responder(request))
   } catch (error) {

@@ -36,7 +36,7 @@ export class Clock {
     if (!isStored) {
       const message =
         'Ticks are live: only those who listen at the time get them, and from every clock that runs'
-      connection.notify({ type: 'warning', message })
+      connection.warn(message)
     }
     return new Clock(connection, topic, isStored)
   }
@@ -79,10 +79,7 @@ export class Clock {
         await sleep(Math.min(RETRY_PAUSE, expires - Date.now() + 1), stop)
         if (stop.aborted) return undefined
         if (Date.now() < expires) continue
-        this.#connection.notify({
-          type: 'warning',
-          message: `Skipped the tick of ${iso}: ${messageOf(error)}`,
-        })
+        this.#connection.warn(`Skipped the tick of ${iso}: ${messageOf(error)}`)
         return undefined
       }
     }
@@ -100,6 +97,6 @@ export class Clock {
 async function canStore(connection: Connection, topic: string, isRequired: boolean): Promise<boolean> {
   const obstacle = await whyNotStored(connection, connection.path.pattern(topic))
   if (obstacle && isRequired) throw obstacle
-  if (obstacle) connection.notify({ type: 'warning', message: obstacle.message })
+  if (obstacle) connection.warn(obstacle.message)
   return !obstacle
 }

@@ -78,7 +78,7 @@ export async function startMemberships(
     throw new HiveError('usage', 'only stored messages can be drained', { hint: 'Leave drain out.' })
   }
   const connection = session.current()
-  const shared = new Shared(settings, (message) => connection.notify({ type: 'warning', message }))
+  const shared = new Shared(settings, (message) => connection.warn(message))
   const joined: Joined[] = []
   const chores: Chore[] = []
   try {

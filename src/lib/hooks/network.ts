@@ -53,7 +53,7 @@ export class Network {
             for (const message of batch) await this.#run(connector, session, message)
         } catch (error) {
           const message = `No more calls come from the connector "${connector}": ${messageOf(error)}`
-          session.connection.notify({ type: 'warning', message })
+          session.connection.warn(message)
         }
       }),
     )
@@ -124,7 +124,7 @@ export class Network {
     } catch (error) {
       if (hasCode(error, 'invalid_message'))
         connection.notify({ type: 'dropped', topic, reason: error.message })
-      else connection.notify({ type: 'warning', message: `A hook on ${topic} failed: ${messageOf(error)}` })
+      else connection.warn(`A hook on ${topic} failed: ${messageOf(error)}`)
     }
   }
 

@@ -17,7 +17,7 @@ export async function setUp(
   const { connection } = session
   if (declaresTopology(connection.config)) {
     const { unsupported } = await applyTopology(connection, expandTopology(connection.config.value), {})
-    for (const lack of unsupported) connection.notify({ type: 'warning', message: describeUnsupported(lack) })
+    for (const lack of unsupported) connection.warn(describeUnsupported(lack))
   }
   const targets = memberships.flatMap(handlersIn).map(({ target }) => target)
   const events = [...new Set([...targets, ...Object.values(exports)].flatMap(eventsIn))]

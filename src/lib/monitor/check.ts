@@ -17,14 +17,13 @@ export async function checkLag(
 ): Promise<LagCheck> {
   const patterns = topics.map((topic) => connection.path.pattern(topic))
   const hasLimits = Object.values(limits).some((limit) => limit !== undefined)
-  const warn = (message: string): void => connection.notify({ type: 'warning', message })
   const snapshot = await takeSnapshot(connection, patterns).catch((error: unknown): Snapshot => {
     if (hasLimits || !hasCode(error, 'unsupported')) throw error
-    warn(error.message)
+    connection.warn(error.message)
     return { streams: [], groups: [] }
   })
   if (hasLimits && snapshot.groups.length === 0)
-    warn(`No group takes ${topics.join(', ')}, so no limit was tested`)
+    connection.warn(`No group takes ${topics.join(', ')}, so no limit was tested`)
   const unread = snapshot.groups.find(({ lag }) => lag === undefined)
   if (unread && limits.maxLag !== undefined) {
     throw new HiveError('denied', `permission denied: cannot read how far ${labelOfGroup(unread)} lags`, {

@@ -33,7 +33,6 @@ export async function prepareDeclared(
   }
 
   refuse(problemsWith(admin, changesFor(admin, missing, []), found))
-  const warn = (message: string): void => connection.notify({ type: 'warning', message })
   const forbidden: string[] = []
   for (const resource of missing) {
     const lacksStream =
@@ -41,8 +40,9 @@ export async function prepareDeclared(
     if (lacksStream || !(await create(admin, resource))) forbidden.push(labelOf(resource))
   }
   if (forbidden.length > 0)
-    warn(`Declared but missing, and this login may not create them: ${forbidden.join(', ')}`)
-  if (forbidden.length < missing.length) for (const lack of unsupported) warn(describeUnsupported(lack))
+    connection.warn(`Declared but missing, and this login may not create them: ${forbidden.join(', ')}`)
+  if (forbidden.length < missing.length)
+    for (const lack of unsupported) connection.warn(describeUnsupported(lack))
 }
 
 /** False when the login may not. */

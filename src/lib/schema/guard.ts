@@ -21,9 +21,10 @@ export class SchemaGuard {
     const shared = settings.shared && (await (await import('./shared.js')).followShared(connection))
     const { separator, ownKey, readSchemas } = connection.path.dialect
     const dialects = readSchemas && settings.shared !== false && (await followDialect(connection))
-    const warn = (message: string): void => connection.notify({ type: 'warning', message })
     return new SchemaGuard(
-      new Catalog([...sources, dialects || [], shared || []].flat(), separator, warn),
+      new Catalog([...sources, dialects || [], shared || []].flat(), separator, (message) =>
+        connection.warn(message),
+      ),
       settings,
       ownKey,
     )

@@ -32,10 +32,7 @@ export async function followDialect(connection: Connection): Promise<SchemaSourc
   } catch (error) {
     if (hasCode(error, 'unsupported')) return undefined
     if (!hasCode(error, 'denied', 'refused')) throw error
-    connection.notify({
-      type: 'warning',
-      message: `Going on without the ${origin} schemas: ${error.message}`,
-    })
+    connection.warn(`Going on without the ${origin} schemas: ${error.message}`)
     return undefined
   }
 }

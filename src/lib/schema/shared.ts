@@ -34,7 +34,7 @@ export async function followShared(connection: Connection): Promise<SchemaSource
     return sourceOf(connection, await (await openBucket(connection, SCHEMA_BUCKET, SETTINGS)).watch(OWN_KEYS))
   } catch (error) {
     if (!hasCode(error, 'denied', 'not_found', 'unsupported')) throw error
-    connection.notify({ type: 'warning', message: `Going on without shared schemas: ${error.message}` })
+    connection.warn(`Going on without shared schemas: ${error.message}`)
     return undefined
   }
 }
@@ -66,7 +66,7 @@ function sourceOf(connection: Connection, watch: KvWatch): SchemaSource {
         else records.delete(key)
       } catch (error) {
         if (!(error instanceof HiveError)) throw error
-        connection.notify({ type: 'warning', message: error.message })
+        connection.warn(error.message)
       }
     }
     return [...records.values()]

@@ -54,7 +54,7 @@ export async function connect(options: ConnectOptions = {}): Promise<Bus> {
   const { schemas, onNotice, ...choice } = options
   const { connector, config, warnings } = await resolveConnector(choice)
   const connection = await Connection.open(connector, onNotice && isolated(onNotice), config)
-  for (const message of warnings) connection.notify({ type: 'warning', message })
+  for (const message of warnings) connection.warn(message)
   try {
     return createBus(await Session.open(connection, schemas))
   } catch (error) {

@@ -26,7 +26,7 @@ export async function provision(
     await createStreams(connection, stored, options.allowReplace)
   } catch (error) {
     if (!hasCode(error, 'unsupported') || stored.some(({ persistent }) => persistent)) throw error
-    connection.notify({ type: 'warning', message: `${error.message}, so events are sent live` })
+    connection.warn(`${error.message}, so events are sent live`)
   }
   session.forgetStreams()
   if (session.schemas.shared) await (await import('./share.js')).share(session.connection, events)
@@ -46,7 +46,7 @@ async function createStreams(
   }
   if (streams.length === 0) return
   const { unsupported } = await applyTopology(connection, { streams, buckets: [] }, { allowReplace })
-  for (const lack of unsupported) connection.notify({ type: 'warning', message: describeUnsupported(lack) })
+  for (const lack of unsupported) connection.warn(describeUnsupported(lack))
 }
 
 function eventsIn(declared: unknown): EventDeclaration[] {

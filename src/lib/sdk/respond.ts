@@ -39,9 +39,7 @@ export async function reply<Data>(
     await ended
   }
   const ended = done
-    .catch((error: unknown) =>
-      connection.notify({ type: 'warning', message: `No longer answering ${topic}: ${messageOf(error)}` }),
-    )
+    .catch((error: unknown) => connection.warn(`No longer answering ${topic}: ${messageOf(error)}`))
     .finally(session.beforeClose(close))
   return { done, close, [Symbol.asyncDispose]: close }
 }

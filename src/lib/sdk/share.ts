@@ -16,10 +16,7 @@ export async function share(connection: Connection, events: readonly EventDeclar
     try {
       return event.schema || event.reply ? recordOf(event) : []
     } catch (error) {
-      connection.notify({
-        type: 'warning',
-        message: `The schema of ${event.name} is not shared: ${messageOf(error)}`,
-      })
+      connection.warn(`The schema of ${event.name} is not shared: ${messageOf(error)}`)
       return []
     }
   })

@@ -55,7 +55,7 @@ function groupReader(
     if (problem && problem.code !== 'unsupported') metrics.failed(problem.code)
     if (hasCode(problem, 'denied') && !hasWarned) {
       hasWarned = true
-      connection.notify({ type: 'warning', message: `The metrics leave out groups' lag: ${problem.message}` })
+      connection.warn(`The metrics leave out groups' lag: ${problem.message}`)
     }
     return groups
   }

@@ -25,7 +25,7 @@ export class LiveDeliveries extends LocalDeliveries {
     await super.close()
     if (this.size === 0) return
     const message = `Lost ${counted(this.size, 'live message')} that had not been handled`
-    this.#connection.notify({ type: 'warning', message })
+    this.#connection.warn(message)
   }
 
   /** Takes one batch at a time, so that the backlog stays in the feed, which bounds it. */

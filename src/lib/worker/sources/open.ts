@@ -33,10 +33,9 @@ export async function openSource(connection: Connection, options: WorkOptions): 
         options.maxUnacked ?? DEFAULTS.maxUnacked,
       )
     : (group ?? (await subscribe(connection, pattern, name, options)))
-  const warn = (message: string): void => connection.notify({ type: 'warning', message })
   const passOver = (other: string): void => {
     if (!group || options.broadcast) return
-    warn(
+    connection.warn(
       `Passing over ${other}, which shares a stream with ${only.join(', ')}. A worker for it needs another group.`,
     )
   }
@@ -47,7 +46,7 @@ export async function openSource(connection: Connection, options: WorkOptions): 
     open: (message) => path.inbound(message),
     topicOf: (message) => path.topicOf(message) ?? path.userTopic(message.topic),
     reply: (request, answer) => sendReply(connection, request, answer),
-    warn,
+    warn: (message) => connection.warn(message),
   }
 }
 
@@ -84,7 +83,7 @@ async function join(
     if (needsStore || !hasCode(error, 'unsupported')) throw error
     // A broker that stores the topic, and only cannot serve this group, is no reason to give up the guarantees.
     if (!hasCode(await whyNotStored(connection, pattern), 'unsupported')) throw error
-    connection.notify({ type: 'warning', message: error.message })
+    connection.warn(error.message)
     return undefined
   }
 }
@@ -120,6 +119,6 @@ async function subscribe(
       ? []
       : [`${label} has no live groups, so every worker gets every message.`]),
   ]
-  connection.notify({ type: 'warning', message: lacks.join(' ') })
+  connection.warn(lacks.join(' '))
   return deliveries
 }
