@@ -6,7 +6,7 @@ import type { Bus, Message } from '../sdk/bus.js'
 import { type Codec, toMessage } from '../sdk/codec.js'
 import { untyped } from '../sdk/serializers/untyped.js'
 import { PoisonError } from '../worker/failures.js'
-import type { Job as Attempt, Handler as EngineHandler } from '../worker/handler.js'
+import type { Attempt, Handler as EngineHandler } from '../worker/handler.js'
 import { HandlerJob } from './job.js'
 import type { HandlingOptions, Job, Middleware } from './types.js'
 

@@ -1,7 +1,7 @@
 import { HiveError } from '../errors.js'
 import type { Bus, Message } from '../sdk/bus.js'
 import { currentContext } from '../sdk/context.js'
-import type { Job as Attempt } from '../worker/handler.js'
+import type { Attempt } from '../worker/handler.js'
 import type { IsolatedJob, Job } from './types.js'
 
 /** The engine's job as users see it. Make it inside its context. Its methods survive destructuring. */

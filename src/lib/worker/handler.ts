@@ -5,10 +5,10 @@ import type { AttemptOptions } from './options.js'
 import type { Gate } from './slots.js'
 
 /** Returning acknowledges, and what is returned answers a request. Throwing is a failed attempt. */
-export type Handler = (job: Job) => Answer | undefined | Promise<Answer | undefined>
+export type Handler = (attempt: Attempt) => Answer | undefined | Promise<Answer | undefined>
 
 /** One attempt at one message. The first of `ack`, `retry`, `deadLetter` and the handler's end decides. */
-export interface Job {
+export interface Attempt {
   readonly message: OpenedMessage
   /** The sender's id, or else the source's own. Every attempt has the same. */
   readonly id: string

@@ -5,7 +5,7 @@ import type { OpenedMessage } from '../message/message.js'
 import { InvalidInbound } from '../schema/failures.js'
 import type { Runnable } from './executor.js'
 import { PoisonError, RetryError } from './failures.js'
-import type { Handler, Job, Route, Router } from './handler.js'
+import type { Attempt, Handler, Route, Router } from './handler.js'
 import type { Lifetime } from './lifetime.js'
 import type { Policy, Verdict } from './policy.js'
 import { handledKey, type Settleable, type Settler } from './settler.js'
@@ -136,7 +136,7 @@ export class Task implements Runnable, Settleable {
     if (this.#isDecided) return undefined
     const { handlerTimeout } = route.options
     const meta = this.#shop.source.rules?.duringAttempt?.(message, { attempt, attempts: policy.attempts })
-    const work = route.handler(new TaskJob(this, meta ? { ...message, meta } : message))
+    const work = route.handler(new TaskAttempt(this, meta ? { ...message, meta } : message))
     if (handlerTimeout === undefined) return work
     return limitTime(handlerTimeout, work, (reason) => this.controller.abort(reason))
   }
@@ -155,7 +155,7 @@ export class Task implements Runnable, Settleable {
 }
 
 /** The handler's view of a task. */
-class TaskJob implements Job {
+class TaskAttempt implements Attempt {
   readonly message: OpenedMessage
   readonly #task: Task
 
