@@ -3,7 +3,7 @@
 import { sleep } from '../../src/lib/async/timing.js'
 import { storeWire } from '../../src/lib/bus/publish.js'
 import { openBucket } from '../../src/lib/kv/open.js'
-import { PoisonError } from '../../src/lib/worker/handler.js'
+import { PoisonError } from '../../src/lib/worker/failures.js'
 import { startWorker } from '../../src/lib/worker/worker.js'
 import { startNats } from '../../test/support/brokers.js'
 import { onEnd } from '../../test/support/cleanup.js'

@@ -1,6 +1,6 @@
 import { Monitor } from '../../src/lib/monitor/monitor.js'
 import { takeSnapshot } from '../../src/lib/monitor/snapshot.js'
-import { PoisonError } from '../../src/lib/worker/handler.js'
+import { PoisonError } from '../../src/lib/worker/failures.js'
 import { connectionTo } from '../support/connections.js'
 import { drained, put } from '../worker/support.js'
 
