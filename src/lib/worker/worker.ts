@@ -31,8 +31,6 @@ export async function startWorker(
 /** Runs a handler for each of a source's deliveries, from when it is made. */
 export class Worker {
   readonly isStored: boolean
-  /** How many attempts a message gets. */
-  readonly attempts: number
   /** Outcomes so far. */
   readonly counts: Readonly<Counts>
   /** Settles once every delivery is settled or handed back. Rejects with what made the worker end, if not asked to. */
@@ -58,7 +56,8 @@ export class Worker {
       options,
     )
     this.isStored = source.isStored
-    this.attempts = policyFor(undefined).attempts
+    // Made now, so that its warning does not wait for a message.
+    policyFor(undefined)
     this.counts = settler.counts
     this.done = this.#run(settler, source)
   }

@@ -34,14 +34,12 @@ const MEANINGS: Record<number, { code: ErrorCode; hint: string }> = {
 export class JetStreamError extends HiveError {
   /** The server's `err_code`, which stays the same across versions. */
   readonly apiCode: number
-  readonly description: string
 
   constructor(what: string, { err_code, description }: ApiError) {
     const { code = 'refused', hint = "Check the stream's settings and the account's limits." } =
       MEANINGS[err_code] ?? {}
     super(code, `JetStream refused ${what}: ${description}`, { hint })
     this.apiCode = err_code
-    this.description = description
   }
 }
 
