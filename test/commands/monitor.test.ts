@@ -25,6 +25,13 @@ describe.each([
     return { ...broker, connection }
   }
 
+  test('a limit on a topic that no group takes does not pass unseen', async () => {
+    const { url } = await withBacklog()
+    const { code, stderr } = await hivectl(['monitor', 'jbos.>', '--once', '--max-lag', '1h'], { url })
+    expect(stderr).toContain('no group takes jbos.>')
+    expect(code).toBe(4)
+  })
+
   test('--once prints the groups, and exits 1 over a limit', async () => {
     const { url } = await withBacklog()
     const [within, over] = await Promise.all([

@@ -22,8 +22,15 @@ export async function checkLag(
     connection.warn(error.message)
     return { streams: [], groups: [] }
   })
-  if (hasLimits && snapshot.groups.length === 0)
-    connection.warn(`No group takes ${topics.join(', ')}, so no limit was tested`)
+  if (hasLimits && snapshot.groups.length === 0) {
+    const untested = `no group takes ${topics.join(', ')}, so no limit was tested`
+    // A broker with no groups has no lag, but a named topic with none is probably misspelled.
+    if (!topics.includes('>'))
+      throw new HiveError('not_found', untested, {
+        hint: 'Check the topic against `hivectl monitor --once`.',
+      })
+    connection.warn(untested)
+  }
   const unread = snapshot.groups.find(({ lag }) => lag === undefined)
   if (unread && limits.maxLag !== undefined) {
     throw new HiveError('denied', `permission denied: cannot read how far ${labelOfGroup(unread)} lags`, {

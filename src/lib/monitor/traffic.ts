@@ -40,11 +40,10 @@ export class Traffic {
   /** Resolves once each source is confirmed or has a problem. They run until `close`. */
   async start(storedOnly: boolean): Promise<void> {
     const connection = this.#connection
-    const store = storedOnly || connection.transport.capabilities.store ? await connection.store() : undefined
+    const store = storedOnly || connection.transport.storesApart ? await connection.store() : undefined
     for (const pattern of this.#patterns) {
       if (!storedOnly) this.#sources.push({ pattern, open: () => Feed.open(connection, [pattern]) })
-      // Where the store takes no live messages, live listeners hear no stored ones either.
-      if (store && (storedOnly || !store.captures)) {
+      if (store) {
         this.#sources.push({ pattern, open: () => store.read(pattern, { from: 'new', follow: true }) })
       }
     }
