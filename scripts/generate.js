@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { manifest } from './generate/manifest.js'
+import { PROMISES, promises } from './generate/promises.js'
 import { reference } from './generate/reference.js'
 import { schemas } from './generate/schemas.js'
 
@@ -10,6 +11,7 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)))
 
 const commands = await manifest()
 const files = {
+  [PROMISES]: promises(commands),
   'docs/commands.md': reference(commands),
   'oclif.manifest.json': `${JSON.stringify(commands, null, 2)}\n`,
   ...(await schemas()),
