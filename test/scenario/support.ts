@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import { runScenarios } from '../../src/lib/scenario/suite.js'
 import { BIN } from '../support/cli.js'
 import { tempFolder } from '../support/files.js'
+import { isRunning } from '../support/process.js'
 import { until } from '../support/until.js'
 
 export const HIVECTL = `${process.execPath} ${BIN}`
@@ -32,7 +33,6 @@ export async function failureIn(yaml, options) {
 export const FAMILY = `
 import { spawn } from 'node:child_process'
 import { appendFileSync } from 'node:fs'
-import { isRunning } from '../support/process.js'
 const children = [false, true].map((detached) => spawn('sh', ['-c', 'trap "" TERM; exec sleep 120'], { detached, stdio: 'ignore' }))
 appendFileSync('pids', [process, ...children].map(({ pid }) => pid + '\\n').join(''))
 console.log('Listening on', process.env.HIVECTL_URL)

@@ -5,6 +5,7 @@ import { findProgram } from '../../src/lib/process/find-program.js'
 const PACKAGES = {
   'nats-server': { apt: 'nats-server', brew: 'nats-server' },
   'redis-server': { apt: 'redis-server', brew: 'redis' },
+  ps: { apt: 'procps' },
   tmux: { apt: 'tmux', brew: 'tmux' },
 }
 
