@@ -66,14 +66,18 @@ test('tls:// never falls back to plain text', async () => {
   await expect(transportTo(url.replace('nats:', 'tls:'))).rejects.toThrow('does not offer TLS')
 })
 
-test('a cluster list skips dead servers, at first and later', async () => {
+test('a cluster list skips dead servers, and comes back to one that was down at first', async () => {
   const [first, second] = [await startNats(), await startNats()]
   await second.kill()
-  const transport = await transportTo(`nats://127.0.0.1:${await freePort()},${first.url},${second.url}`)
+  // Each tries the servers in its own random order, so nearly always some try the dead one first.
+  const list = `nats://127.0.0.1:${await freePort()},${first.url},${second.url}`
+  const transports = await Promise.all(Array.from({ length: 12 }, () => transportTo(list)))
   await second.restart()
   await first.kill()
-  await until(() => transport.notices.some(({ type }) => type === 'reconnected'))
-  expect(await transport.publish([message('a')])).toEqual([])
+  for (const transport of transports) {
+    await until(() => transport.notices.some(({ type }) => type === 'reconnected'))
+    expect(await transport.publish([message('a')])).toEqual([])
+  }
 })
 
 test('the server lists the connection under its name', async () => {

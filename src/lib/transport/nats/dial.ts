@@ -24,8 +24,7 @@ export async function dial(settings: TransportSettings, label: string): Promise<
     name: settings.name,
     timeout: settings.connectTimeout,
     pingInterval: settings.pingInterval,
-    // While it may reconnect, the client sits out the timeout when a first handshake is cut short.
-    reconnect: false,
+    reconnect: maxReconnects !== 0,
     maxReconnectAttempts: maxReconnects,
     reconnectDelayHandler: () => reconnectWait * (1 + Math.random() / 10),
     noAsyncTraces: true,
@@ -35,9 +34,7 @@ export async function dial(settings: TransportSettings, label: string): Promise<
     ...(settings.tls && { tls: await tlsOptionsOf(settings) }),
   }
   try {
-    const client = await connect(options)
-    client.options.reconnect = maxReconnects !== 0
-    return client
+    return await connect(options)
   } catch (error) {
     throw explain(error, settings, label)
   }

@@ -14,9 +14,17 @@ interface Endpoint {
 const retired = new WeakSet<ConnectionOptions>()
 
 /** The client's own `connect`, over sockets that end when it gives up on them. */
-export async function connect(options: ConnectionOptions): Promise<NatsConnectionImpl> {
+export async function connect(
+  options: ConnectionOptions & { servers: string[] },
+): Promise<NatsConnectionImpl> {
   setTransportFactory({ factory: () => new NatsSocket(), dnsResolveFn: nodeResolveHost })
-  const client = (await NatsConnectionImpl.connect(options)) as NatsConnectionImpl
+  // While it may reconnect, the client sits out the timeout when a first handshake is cut short.
+  const client = (await NatsConnectionImpl.connect({ ...options, reconnect: false })) as NatsConnectionImpl
+  client.options.reconnect = options.reconnect
+  // It also forgets for good the servers that were down at first.
+  const pool = client.protocol.servers
+  const kept = pool.getServers().map(({ src }) => src)
+  for (const server of options.servers) if (!kept.includes(server)) pool.addServer(server)
   void client.closed().then(() => retired.add(client.options))
   return client
 }
