@@ -4,9 +4,11 @@ import { readdirSync, rmSync, writeFileSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { build } from 'rolldown'
+import { builtinsPlugin } from './build/builtins.js'
 import { chunkNamer } from './build/chunks.js'
 import { deferredBuild, deferredPlugin } from './build/deferred.js'
 import { licencesOf } from './build/licences.js'
+import { omittedPlugin } from './build/omitted.js'
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)))
 
@@ -35,7 +37,7 @@ const mainBuild = {
   platform: 'node',
   checks: { pluginTimings: false },
   external: isExternal,
-  plugins: [deferredPlugin],
+  plugins: [builtinsPlugin, deferredPlugin, omittedPlugin],
   preserveEntrySignatures: 'allow-extension',
   transform: { target: 'node20.19' },
   output: {

@@ -1,23 +1,38 @@
-// oclif requires these as it loads, but calls them only for help, or not at all when there is a
-// manifest. Each is bundled apart, behind a stand-in that loads it on first use.
-import { createRequire } from 'node:module'
+// Bundled packages require these as they load, but seldom call them: for help, a spinner, TLS or an nkey.
+// Each sits behind a stand-in that loads it on first use.
+import { createRequire, isBuiltin } from 'node:module'
 
-const PACKAGES = [
-  'ejs',
-  'lilconfig',
-  'minimatch',
-  'semver',
-  'string-width',
-  'tinyglobby',
-  'widest-line',
-  'wrap-ansi',
-]
+const DEFERRED = {
+  '@oclif/core': [
+    'ansi-escapes',
+    'cli-spinners',
+    'ejs',
+    'lilconfig',
+    'minimatch',
+    'node:child_process',
+    'node:perf_hooks',
+    'node:readline',
+    'semver',
+    'string-width',
+    'tinyglobby',
+    'widest-line',
+    'wrap-ansi',
+  ],
+  '@nats-io/nkeys': ['tweetnacl'],
+  '@nats-io/transport-node': ['node:dns', 'node:tls'],
+  ioredis: ['dns', 'tls'],
+}
 const STAND_IN = '\0deferred:'
 
-const oclifRequire = createRequire(createRequire(import.meta.url).resolve('@oclif/core'))
+const resolveFrom = (owner, name) => createRequire(import.meta.resolve(owner)).resolve(name)
 
+/** Bundles each deferred package apart. */
 export const deferredBuild = {
-  input: Object.fromEntries(PACKAGES.map((name) => [name, oclifRequire.resolve(name)])),
+  input: Object.fromEntries(
+    Object.entries(DEFERRED).flatMap(([owner, names]) =>
+      names.filter((name) => !isBuiltin(name)).map((name) => [name, resolveFrom(owner, name)]),
+    ),
+  ),
   platform: 'node',
   output: {
     dir: 'dist/deferred',
@@ -30,19 +45,23 @@ export const deferredBuild = {
 export const deferredPlugin = {
   name: 'deferred',
   resolveId: {
-    filter: { id: new RegExp(`^(${PACKAGES.join('|')})$|^\\.\\./deferred/`) },
+    filter: { id: new RegExp(`^(${Object.values(DEFERRED).flat().join('|')})$|^\\.\\./deferred/`) },
     handler(id, importer = '') {
       if (importer.startsWith(STAND_IN)) return { id, external: true }
-      return /@oclif[\\/]core[\\/]lib/.test(importer) ? `${STAND_IN}${id}.cjs` : null
+      const owner = /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(importer.replaceAll('\\', '/'))?.[1]
+      return DEFERRED[owner]?.includes(id) ? `${STAND_IN}${id}.cjs` : null
     },
   },
   load: {
     filter: { id: new RegExp(`^${STAND_IN}`) },
-    handler: (id) => `
-      const load = () => require('../deferred/${id.slice(STAND_IN.length)}')
-      module.exports = new Proxy(() => {}, {
-        get: (_, key) => (key === '__esModule' ? undefined : load()[key]),
-        apply: (_, self, args) => load().apply(self, args),
-      })`,
+    handler(id) {
+      const name = id.slice(STAND_IN.length, -'.cjs'.length)
+      return `
+        const load = () => require('${isBuiltin(name) ? name : `../deferred/${name}.cjs`}')
+        module.exports = new Proxy(() => {}, {
+          get: (_, key) => (key === '__esModule' ? undefined : load()[key]),
+          apply: (_, self, args) => load().apply(self, args),
+        })`
+    },
   },
 }

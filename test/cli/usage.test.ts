@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
+import { startRedis } from '../support/brokers.js'
 import { hivectl } from '../support/cli.js'
 import { ROOT } from '../support/files.js'
 import { freePort } from '../support/ports.js'
@@ -60,6 +61,14 @@ test.each([
   [['-v'], 'hivectl/'],
 ])('%j prints help or the version', async (args, text) => {
   expect(await hivectl(args)).toMatchObject({ code: 0, stdout: expect.stringContaining(text) })
+})
+
+test('DEBUG, which CI systems set for other programs, shows no secret', async () => {
+  const { url } = await startRedis({ args: ['--requirepass', 'hunter2'] })
+  const args = ['publish', 'a', 'x', '--secret', 'hunter2', '--password', 'hunter2']
+  const { stderr } = await hivectl(args, { url, env: { DEBUG: '*', HIVECTL_DEBUG: '1' } })
+  expect(stderr).toContain('Published 1 message')
+  expect(stderr).not.toContain('hunter2')
 })
 
 test('an unreachable broker exits 3, with nothing on stdout and no password', async () => {

@@ -7,12 +7,12 @@ const ERASE_LINE = '\r\u001b[K'
 
 /** A running count of messages on the last line of a terminal. Elsewhere it does nothing. */
 export class Progress {
-  readonly #started = performance.now()
+  readonly #started = Date.now()
   #nextDraw = FIRST_DRAW
   #visible = false
 
   show(count: number): void {
-    const elapsed = performance.now() - this.#started
+    const elapsed = Date.now() - this.#started
     if (!process.stderr.isTTY || elapsed < this.#nextDraw) return
     this.#nextDraw = elapsed + REDRAW
     this.#visible = true

@@ -45,6 +45,11 @@ class NatsSocket extends NodeTransport {
     return super.tlsFirst(endpoint)
   }
 
+  /** The client's own test would load TLS for every plain connection. */
+  override isEncrypted(): boolean {
+    return 'encrypted' in this.socket
+  }
+
   /** The client leaves a socket open whose handshake is unfinished, which keeps the process alive. */
   override close(error?: Error): Promise<void> {
     if (!this.connected) this.#tcp?.destroy()
