@@ -4,9 +4,9 @@ import { Running } from './process.js'
 
 export const BIN = join(ROOT, 'bin/run.js')
 
-/** The environment with nothing that could point a test at a real broker or change its output. */
+/** The environment with nothing that could point a test at a real broker, change its output or slow Node's start. */
 export function cleanEnv(home = tempFolder()) {
-  const foreign = /^(HIVECTL_|EVENTHIVE_|NATS_|XDG_|GITHUB_|FORCE_COLOR|NO_COLOR|CI$)/
+  const foreign = /^(HIVECTL_|EVENTHIVE_|NATS_|NODE_EXTRA_CA_CERTS|XDG_|GITHUB_|FORCE_COLOR|NO_COLOR|CI$)/
   return {
     ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !foreign.test(name))),
     HOME: home,
