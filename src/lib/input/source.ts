@@ -1,10 +1,13 @@
-import { createReadStream } from 'node:fs'
+import { closeSync, createReadStream, fstatSync, openSync, readSync, statSync } from 'node:fs'
+import { setImmediate } from 'node:timers/promises'
 import { HiveError } from '../errors.js'
 import { formatSize } from '../units/size.js'
 import { fileFailure } from './text.js'
 
 /** Redis's limit for one value, and the highest of any broker. */
 const LARGEST_PAYLOAD = 512 * 1024 * 1024
+const CHUNK = 256 * 1024
+const STDIN = 0
 
 export interface Source {
   /** For errors: a path, or `stdin`. */
@@ -18,7 +21,7 @@ export function openSource(path: string | undefined): Source {
   const name = isStdin ? 'stdin' : path
   async function* chunks(): AsyncGenerator<Buffer> {
     try {
-      yield* isStdin ? process.stdin : createReadStream(name)
+      yield* isStdin ? stdinChunks() : fileChunks(name)
     } catch (cause) {
       throw fileFailure('read', name, cause)
     }
@@ -44,4 +47,30 @@ export async function readWhole({ name, chunks }: Source): Promise<Buffer> {
     parts.push(chunk)
   }
   return Buffer.concat(parts)
+}
+
+function stdinChunks(): AsyncIterable<Buffer> {
+  return fstatSync(STDIN).isFile() ? plainFileChunks(STDIN) : process.stdin
+}
+
+async function* fileChunks(path: string): AsyncGenerator<Buffer> {
+  if (!statSync(path).isFile()) return yield* createReadStream(path)
+  const descriptor = openSync(path, 'r')
+  try {
+    yield* plainFileChunks(descriptor)
+  } finally {
+    closeSync(descriptor)
+  }
+}
+
+/** A plain file never keeps its reader waiting, and handing each read to a thread costs more than the read. */
+async function* plainFileChunks(descriptor: number): AsyncGenerator<Buffer> {
+  while (true) {
+    const chunk = Buffer.allocUnsafe(CHUNK)
+    const size = readSync(descriptor, chunk)
+    if (size === 0) return
+    yield chunk.subarray(0, size)
+    // Signals and timers get their turn.
+    await setImmediate()
+  }
 }
