@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { formatRecord, parseRecord } from '../../src/lib/message/record.js'
+import { encodeRecords, formatRecord, parseRecord } from '../../src/lib/message/record.js'
 import { message } from '../support/connections.js'
 import { forAll, orClearError, soupOf } from '../support/properties.js'
 
@@ -73,6 +73,19 @@ test('a recording gives back every byte and header', () =>
     expect(Object.entries(record.headers)).toEqual(Object.entries(headers))
     expect(record.time).toBe(time)
   }))
+
+test('a batch of records is the same bytes as its lines, one by one', () => {
+  const topics = fc.constantFrom('a', 'a"b', '注文')
+  const batches = fc.array(fc.tuple(topics, payloads, fc.constantFrom(time, time + 1)))
+  return forAll(fc.tuple(batches, fc.boolean()), ([batch, exact]) => {
+    const messages = batch.map(([topic, payload, time]) => message(topic, payload, { time }))
+    const lines = encodeRecords(messages, exact).toString().split('\n')
+    expect(lines).toEqual([...messages.map((one) => formatRecord(one, exact)), ''])
+    expect(lines.slice(0, -1).map((line) => parseRecord(line))).toMatchObject(
+      batch.map(([topic, , time]) => ({ topic, time })),
+    )
+  })
+})
 
 test('any line is a record or a clear error', () => {
   const keys = fc.constantFrom('topic', 'time', 'seq', 'headers', 'meta', 'data', 'text', 'base64')

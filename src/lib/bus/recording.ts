@@ -1,7 +1,7 @@
 import { type FileHandle, open } from 'node:fs/promises'
 import { fileFailure } from '../input/text.js'
 import type { OpenedMessage } from '../message/message.js'
-import { formatRecord } from '../message/record.js'
+import { encodeRecords } from '../message/record.js'
 
 /** Passes batches on once they are in the recording at `path`. With no path it only passes them on. */
 export async function openRecorder(
@@ -44,11 +44,10 @@ export class Recording {
   }
 
   async add(messages: readonly Pick<OpenedMessage, 'wire'>[]): Promise<void> {
-    const lines = messages.map(({ wire }) => {
-      const record = wire.shape ? { ...wire, extra: { shape: wire.shape } } : wire
-      return `${formatRecord(record, true)}\n`
-    })
-    await this.#file.appendFile(lines.join('')).catch((cause: unknown) => {
+    const records = messages.map(({ wire }) =>
+      wire.shape ? { ...wire, extra: { shape: wire.shape } } : wire,
+    )
+    await this.#file.appendFile(encodeRecords(records, true)).catch((cause: unknown) => {
       throw fileFailure('write', `the recording ${this.#path}`, cause)
     })
   }

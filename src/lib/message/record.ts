@@ -3,6 +3,7 @@ import { HiveError } from '../errors.js'
 import { parseTime } from '../units/time.js'
 import { isObject } from '../values/objects.js'
 import { type HeadersInput, toHeaders } from './headers.js'
+import { CLOSE_OBJECT, isPlainJson } from './json-bytes.js'
 import { compactJson, DEEPEST_JSON, memberText, nestsTooDeep } from './json-text.js'
 import type { PlainMessage, WireMessage } from './message.js'
 import { asBuffer, viewPayload } from './payload.js'
@@ -23,19 +24,39 @@ export interface ParsedRecord extends PlainMessage {
 
 const PAYLOAD_FIELDS = ['data', 'text', 'base64'] as const
 const BASE64 = /^[A-Za-z0-9+/_-]*={0,2}$/
+/** In UTF-8, for each unit of a string's length. */
+const MOST_BYTES_PER_UNIT = 3
+const LF = 0x0a
 
 /**
  * One line, without its end. JSON that is not already one trimmed line is compacted, or with
  * `exact` kept byte for byte as `text`.
  */
 export function formatRecord(message: Recordable, exact = false): string {
-  const { topic, time, seq, headers, meta, extra } = message
-  let line = `{"topic":${JSON.stringify(topic)},"time":"${isoTime(time)}"`
-  if (seq !== undefined) line += `,"seq":${JSON.stringify(seq)}`
-  if (headers) line += `,"headers":${JSON.stringify(headers)}`
-  if (meta) line += `,"meta":${JSON.stringify(meta)}`
-  if (extra) for (const [name, value] of Object.entries(extra)) line += `,"${name}":${JSON.stringify(value)}`
-  return `${line},${payloadField(message.payload, exact)}}`
+  return `${factFields(message)},${payloadField(message.payload, exact)}}`
+}
+
+/** The lines of `formatRecord` with their ends. The usual payload is copied in, and never decoded. */
+export function encodeRecords(messages: readonly Recordable[], exact = false): Buffer {
+  let room = 0
+  const lines = messages.map((message) => {
+    const data = isPlainJson(message.payload) ? message.payload : undefined
+    const text = data ? `${factFields(message)},"data":` : formatRecord(message, exact)
+    room += text.length * MOST_BYTES_PER_UNIT + (data?.length ?? 0) + '}\n'.length
+    return { text, data }
+  })
+  const bytes = Buffer.allocUnsafe(room)
+  let end = 0
+  for (const { text, data } of lines) {
+    end += bytes.write(text, end)
+    if (data) {
+      bytes.set(data, end)
+      end += data.length
+      bytes[end++] = CLOSE_OBJECT
+    }
+    bytes[end++] = LF
+  }
+  return bytes.subarray(0, end)
 }
 
 /** The record as a value, for filters. Its numbers are ordinary doubles. */
@@ -64,6 +85,17 @@ export function parseRecord(line: string, defaultTopic?: string): ParsedRecord {
     shape: record.shape === 'fields' ? 'fields' : undefined,
     payload: payloadOf(record, line),
   }
+}
+
+/** A record up to its payload. */
+function factFields({ topic, time, seq, headers, meta, extra }: Recordable): string {
+  let fields = topicAndTime(topic, time)
+  if (seq !== undefined) fields += `,"seq":${JSON.stringify(seq)}`
+  if (headers) fields += `,"headers":${JSON.stringify(headers)}`
+  if (meta) fields += `,"meta":${JSON.stringify(meta)}`
+  if (extra)
+    for (const [name, value] of Object.entries(extra)) fields += `,"${name}":${JSON.stringify(value)}`
+  return fields
 }
 
 function payloadField(payload: Uint8Array, exact: boolean): string {
@@ -113,10 +145,14 @@ function notRecord(reason: string): HiveError {
   })
 }
 
-// A busy topic has many messages in each millisecond, and toISOString is slow.
-let latest = { time: Number.NaN, text: '' }
+// A busy bus has many messages in each millisecond, often on one topic, and toISOString is slow.
+const latest = { topic: '', time: Number.NaN, isoTime: '', fields: '' }
 
-function isoTime(time: number): string {
-  if (time !== latest.time) latest = { time, text: new Date(time).toISOString() }
-  return latest.text
+function topicAndTime(topic: string, time: number): string {
+  if (time !== latest.time) latest.isoTime = new Date(time).toISOString()
+  else if (topic === latest.topic) return latest.fields
+  latest.topic = topic
+  latest.time = time
+  latest.fields = `{"topic":${JSON.stringify(topic)},"time":"${latest.isoTime}"`
+  return latest.fields
 }

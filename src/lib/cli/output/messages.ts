@@ -1,6 +1,6 @@
 import { Flags } from '@oclif/core'
 import { asBuffer } from '../../message/payload.js'
-import { formatRecord, type Recordable } from '../../message/record.js'
+import { encodeRecords, formatRecord, type Recordable } from '../../message/record.js'
 import { harmlessLines } from './harmless.js'
 import { prettyMessage } from './pretty.js'
 import { writeOut } from './stdout.js'
@@ -33,14 +33,14 @@ export function messagePrinter(
 }
 
 function renderer(format: Format, isTerminal: boolean): (messages: readonly Recordable[]) => string | Buffer {
+  if (format === 'jsonl' && !isTerminal) return encodeRecords
   if (format === 'raw' && !isTerminal) {
     return (messages) => Buffer.concat(messages.flatMap(({ payload }) => [payload, NEWLINE]))
   }
   const palette = paletteFor(process.stdout)
   const line: (message: Recordable) => string = {
     pretty: (message: Recordable) => prettyMessage(message, palette, process.stdout.columns || 100),
-    jsonl: (message: Recordable) =>
-      isTerminal ? harmlessLines(formatRecord(message)) : formatRecord(message),
+    jsonl: (message: Recordable) => harmlessLines(formatRecord(message)),
     raw: (message: Recordable) => harmlessLines(asBuffer(message.payload).toString()),
   }[format]
   return (messages) => messages.reduce((text, message) => `${text}${line(message)}\n`, '')

@@ -1,4 +1,4 @@
-import { randomUUID } from 'node:crypto'
+import { randomBytes } from 'node:crypto'
 import type { ConsumerInfo, StreamConfig } from '@nats-io/jetstream'
 import { Wakeup } from '../../../async/wakeup.js'
 import { HiveError, hasCode } from '../../../errors.js'
@@ -23,7 +23,8 @@ export interface Scan {
 
 /** Makes the temporary consumer that `scan` reads and removes. */
 export async function createScanner(api: JetStreamApi, { stream, span }: Scan): Promise<ConsumerInfo> {
-  const name = `hivectl-read-${randomUUID()}`
+  // Short, because it comes with every message.
+  const name = `hivectl-read-${randomBytes(6).toString('hex')}`
   const filter = filterFor(stream, span.subject)
   const start =
     span.since === undefined

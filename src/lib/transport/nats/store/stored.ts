@@ -8,6 +8,7 @@ import { hasApiCode, type JetStreamApi } from '../api.js'
 import { headersOf, parseHeaderBlock } from '../headers.js'
 
 const NO_MESSAGE = 10037
+const ZERO = 0x30
 const REPLY_HEADER = 'Hivectl-Reply-To'
 const NOT_BEFORE_HEADER = 'Hivectl-Not-Before'
 
@@ -67,19 +68,35 @@ export function keyOf(stream: string, { seq, time }: { seq: string | number; tim
 
 export function toDelivered(message: Msg, ackSubject: string): Delivered {
   // $JS.ACK.[domain.account.]stream.consumer.deliveries.seq.consumerSeq.nanoseconds.pending
-  const tokens = ackSubject.split('.')
-  const at = tokens.length === 9 ? 4 : 6
+  const starts = tokenStarts(ackSubject)
+  const at = starts.length === 10 ? 4 : 6
+  const numberAt = (token: number, droppedDigits = 0): number =>
+    digitsIn(ackSubject, starts[token] ?? 0, (starts[token + 1] ?? 0) - 1 - droppedDigits)
   return {
     topic: message.subject,
     payload: message.data,
     headers: headersOf(message),
-    seq: Number(tokens[at + 1]),
-    time: Number(tokens[at + 3]?.slice(0, -6)),
+    seq: numberAt(at + 1),
+    time: numberAt(at + 3, 6),
     ackSubject,
-    deliveries: Number(tokens[at]),
-    consumerSeq: Number(tokens[at + 2]),
-    pending: Number(tokens[at + 4]),
+    deliveries: numberAt(at),
+    consumerSeq: numberAt(at + 2),
+    pending: numberAt(at + 4),
   }
+}
+
+/** Where each token starts, and where one more would. Splitting the subject takes three times as long. */
+function tokenStarts(subject: string): number[] {
+  const starts = [0]
+  for (let dot = subject.indexOf('.'); dot !== -1; dot = subject.indexOf('.', dot + 1)) starts.push(dot + 1)
+  starts.push(subject.length + 1)
+  return starts
+}
+
+function digitsIn(text: string, start: number, end: number): number {
+  let number = 0
+  for (let at = start; at < end; at++) number = number * 10 + (text.charCodeAt(at) - ZERO)
+  return number
 }
 
 type Query = { seq: number; next_by_subj?: string } | { last_by_subj: string }
