@@ -1,5 +1,6 @@
+import { isDeepStrictEqual } from 'node:util'
 import { Box, type Instance, type Key, render, Text, Transform, useInput } from 'ink'
-import { type ReactNode, useEffect, useReducer } from 'react'
+import { type ReactNode, useCallback, useEffect, useState } from 'react'
 import { bottomLines, topLines } from './chrome.js'
 import type { Screen } from './screen.js'
 import type { Terminal } from './terminal.js'
@@ -46,37 +47,50 @@ export function mount(screen: Screen, terminal: Terminal): Instance {
   })
 }
 
+interface Frame extends Size {
+  top: string[]
+  body: string[]
+  bottom: string[]
+}
+
 function App({ screen, terminal }: { screen: Screen; terminal: Terminal }): ReactNode {
-  const [, redraw] = useReducer((frames: number) => frames + 1, 0)
+  const [frame, setFrame] = useState(() => frameOf(screen, terminal))
+  // Ink takes far longer to draw a frame than a view takes to write it, so one that is the same is skipped.
+  const redraw = useCallback(() => {
+    const next = frameOf(screen, terminal)
+    setFrame((shown) => (isDeepStrictEqual(shown, next) ? shown : next))
+  }, [screen, terminal])
   useInput((input, key) => {
     for (const name of keysIn(input, key)) {
       screen.press(name)
-      // The next key may come before the next frame, and acts on the rows that a view has laid out.
-      if (!screen.prompt) screen.view.render(bodySize(terminal))
+      // The next key acts on the rows that a view has laid out. Text pasted into a prompt is drawn once.
+      if (!screen.prompt) redraw()
     }
-    redraw()
+    if (screen.prompt) redraw()
   })
   useEffect(() => {
     const timer = setInterval(redraw, REDRAW_EVERY)
     screen.redraw = redraw
-    terminal.on('resize', redraw)
+    // A resize clears the terminal, even one that ends at the same size.
+    terminal.on('resize', () => setFrame(frameOf(screen, terminal)))
     return () => clearInterval(timer)
-  }, [screen, terminal])
+  }, [screen, terminal, redraw])
 
-  const { width, height } = bodySize(terminal)
-  // The body first: the title and the footer tell of the rows that it has just read.
-  const body = screen.view.render({ width, height })
+  const { width, height } = frame
   return (
     <Box flexDirection="column" width={width}>
-      <Lines lines={topLines(screen, width)} width={width} height={TOP_LINES} />
-      <Lines lines={body} width={width} height={height} />
-      <Lines lines={bottomLines(screen, width)} width={width} height={BOTTOM_LINES} />
+      <Lines lines={frame.top} width={width} height={TOP_LINES} />
+      <Lines lines={frame.body} width={width} height={height} />
+      <Lines lines={frame.bottom} width={width} height={BOTTOM_LINES} />
     </Box>
   )
 }
 
-function bodySize({ columns, rows }: Terminal): Size {
-  return { width: columns, height: Math.max(rows - TOP_LINES - BOTTOM_LINES, 1) }
+function frameOf(screen: Screen, { columns: width, rows }: Terminal): Frame {
+  const height = Math.max(rows - TOP_LINES - BOTTOM_LINES, 1)
+  // The body first: the title and the footer tell of the rows that it has just read.
+  const body = screen.view.render({ width, height })
+  return { width, height, body, top: topLines(screen, width), bottom: bottomLines(screen, width) }
 }
 
 /** Ink remembers the size of every text for good, so ever-changing text goes in after it has measured. */
