@@ -18,6 +18,17 @@ async function withDeadLetters(name) {
   return { url, connection, dlq, left }
 }
 
+test.each(Object.keys(STORES))(
+  'on %s, a mistyped group does not pass for one with no dead letters',
+  async (name) => {
+    const { url, dlq } = await withDeadLetters(name)
+    const mistyped = await hivectl(['dlq', 'list', 'jobs.a', '--group', 'biling'], { url })
+    expect(mistyped.stderr).toContain('No group biling takes jobs.a. Did you mean "billing"?')
+    await dlq('purge', '--all', '--yes')
+    expect((await dlq('list')).stderr).toBe('No dead letters\n')
+  },
+)
+
 test.each(Object.keys(STORES))('on %s, dead letters are listed, shown, redriven and purged', async (name) => {
   const { connection, dlq, left } = await withDeadLetters(name)
   await drained(connection, undefined, { group: 'audit' })

@@ -1,6 +1,7 @@
 import { Flags } from '@oclif/core'
 import { HiveError } from '../errors.js'
 import { compileWhere } from '../message/where.js'
+import { warnOfUnknownGroup } from '../monitor/unknown-group.js'
 import { DeadLetterQueue, type Selection } from '../worker/dead-letters.js'
 import { BusCommand } from './bus-command.js'
 import type { ConnectionFlags } from './connection-flags.js'
@@ -58,7 +59,9 @@ export abstract class DlqCommand extends BusCommand {
       )
     }
     const filter = flags.where === undefined ? undefined : await compileWhere(flags.where)
-    const queue = await DeadLetterQueue.open(await this.connect(flags), args.topic, flags.group)
+    const connection = await this.connect(flags)
+    const queue = await DeadLetterQueue.open(connection, args.topic, flags.group)
+    if (await queue.isEmpty()) await warnOfUnknownGroup(connection, args.topic, flags.group)
     return { queue, selection: { seqs: seqs.length > 0 ? seqs : undefined, filter } }
   }
 

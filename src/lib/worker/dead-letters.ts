@@ -51,6 +51,11 @@ export class DeadLetterQueue {
     )
   }
 
+  async isEmpty(): Promise<boolean> {
+    for await (const _letters of this.list()) return false
+    return true
+  }
+
   /** The sequences of the selection as it is now, so that acting on them takes in no later letter. */
   async find(selection: Selection): Promise<string[]> {
     const seqs: string[] = []
