@@ -22,7 +22,8 @@ test.each([
   [['publish', 'a', 'x', '--delay', '1h', '--at', '2030-01-01'], 'Error: --delay does not go with --at\n'],
   [['work', 'a', '-g', 'g', '--reload', '--', 'cat'], 'Error: --reload needs --module\n'],
   [['work', 'a', '--broadcast', '--', 'cat'], 'dead letters are kept under that name'],
-  [['--password=hunter2', 'publish', 'a', 'x'], 'the command has to come before its flags'],
+  [['--lines', '--password=hunter2', 'publish', 'a'], 'the command has to come before its flags'],
+  [['--password', 'hunter2'], 'the command has to come before its flags'],
   [['dlq', '--password=hunter2', 'list', 'a'], 'the command has to come before its flags'],
   [['check', '--json-data', '{a'], 'Error: --json-data: it is not JSON\n'],
   [['reply', 'a', 'x', '--persistent'], 'only live requests'],
@@ -61,6 +62,14 @@ test.each([
   [['-v'], 'hivectl/'],
 ])('%j prints help or the version', async (args, text) => {
   expect(await hivectl(args)).toMatchObject({ code: 0, stdout: expect.stringContaining(text) })
+})
+
+test('connection flags may come before the command', async () => {
+  const { url } = await startRedis()
+  const leading = ['-s', url, '--tenant=acme', '-J']
+  expect((await hivectl([...leading, 'pub', 'a', '--', '-x'])).code).toBe(0)
+  expect((await hivectl(['--server', url, 'replay', 'acme.a'])).records).toMatchObject([{ text: '-x' }])
+  expect((await hivectl(['--url', url, 'stream', 'list'])).stdout).toContain('acme.a')
 })
 
 test('DEBUG, which CI systems set for other programs, shows no secret', async () => {

@@ -4,6 +4,7 @@ import { sleep } from '../async/timing.js'
 import { reportError } from './exit.js'
 import { watchStdout } from './output/stdout.js'
 import { wasStopped } from './stop.js'
+import { commandFirst } from './word-order.js'
 
 /** How long a stopped command waits for a reader of its output. */
 const LAST_OUTPUT_WAIT = 500
@@ -16,7 +17,7 @@ export async function main(argv: string[], root: string): Promise<never> {
   process.stderr.on('error', () => {})
   process.on('uncaughtException', (error) => process.exit(reportError(error, argv)))
   try {
-    await run(argv[0] === 'help' ? [...argv.slice(1), '--help'] : argv, root)
+    await run(commandFirst(argv), root)
   } catch (error) {
     const { explainMisspelling } = await import('./misspelling.js')
     process.exitCode = reportError(await explainMisspelling(error, root), argv)
