@@ -2,9 +2,10 @@ import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import * as z from 'zod'
 import { connect, defineEvent } from '../../src/lib/index.js'
-import { startNats } from '../support/brokers.js'
+import { startNats, startRedis } from '../support/brokers.js'
 import { tempFile, tempFolder } from '../support/files.js'
 import { apiTo } from '../support/jetstream.js'
+import { redisClient } from '../support/redis.js'
 import { accepts, ORDER, order } from './orders.js'
 import { busTo, dataOf, first, memoryUrl } from './support.js'
 
@@ -125,6 +126,44 @@ test("provision gives a stream the event's limits, inside the tenant, and leaves
   )
   await expect(bus.publish(order(undefined, { limits }), 'x'.repeat(200))).rejects.toMatchObject({
     code: 'too_large',
+  })
+})
+
+describe("on Redis, an event's publishers keep to its limits", () => {
+  async function limitedTo(limits, options) {
+    const { url } = await startRedis()
+    const warnings = []
+    const bus = await busTo(url, { ...options, onNotice: ({ message }) => warnings.push(message) })
+    const event = defineEvent({ name: 'shop.paid', limits })
+    await bus.provision(event)
+    const publish = async (...ids) => {
+      for (const id of ids) await bus.publish(event, { id })
+      return (await dataOf(await bus.replay(event))).map(({ id }) => id)
+    }
+    return { redis: redisClient(url), warnings, publish }
+  }
+
+  test('by count and by age', async () => {
+    const { redis, warnings, publish } = await limitedTo({ maxAge: 600_000, maxMessages: 3 })
+    await redis.xadd('shop.paid', `${Date.now() - 900_000}-0`, 'id', 'old')
+    await redis.xadd('shop.paid', `${Date.now() - 300_000}-0`, 'id', 'recent')
+    expect(await publish(1)).toEqual(['recent', 1])
+    expect(await publish(2, 3, 4)).toEqual([2, 3, 4])
+    expect(warnings).toEqual([])
+  })
+
+  test('a user who may not trim still publishes, and is warned', async () => {
+    const { redis, warnings, publish } = await limitedTo({ maxMessages: 1, maxBytes: 4096 })
+    await redis.acl('SETUSER', 'default', '-xtrim')
+    expect(await publish(1, 2)).toEqual([1, 2])
+    expect(warnings[0]).toContain('max_bytes not applied')
+    expect(warnings[1]).toContain('shop.paid may be past its limits')
+  })
+
+  test('but not in a stream that other events share', async () => {
+    const { warnings, publish } = await limitedTo({ maxMessages: 1 }, { dialect: 'redisevents' })
+    expect(await publish(1, 2)).toEqual([1, 2])
+    expect(warnings).toEqual([expect.stringContaining('max_msgs not applied')])
   })
 })
 

@@ -8,7 +8,8 @@ import type { StreamSpec } from '../transport/topology.js'
 import { defined } from '../values/objects.js'
 import { checkKeys } from '../values/options.js'
 import type { ProvisionOptions } from './bus.js'
-import { type Api, type EventDeclaration, isDeclaration } from './declarations.js'
+import { type Api, type EventDeclaration, type EventLimits, isDeclaration } from './declarations.js'
+import { isTrimmedByPublishers } from './retention.js'
 import type { Session } from './session.js'
 
 type Declared = EventDeclaration | Api | readonly (EventDeclaration | Api)[]
@@ -39,7 +40,7 @@ async function createStreams(
 ): Promise<void> {
   const streams: StreamSpec[] = []
   for (const event of events) {
-    const stream = streamFor(connection, event)
+    const stream = streamFor(connection, event.name, await limitsOfStream(connection, event))
     // A dialect may keep several events in one stream.
     const isListed = streams.some(({ name }) => name === stream.name)
     if (!isListed && (await needsStream(connection, event))) streams.push(stream)
@@ -63,7 +64,15 @@ async function needsStream(connection: Connection, event: EventDeclaration): Pro
   return !(await (await connection.store()).captures?.(connection.path.pattern(event.name).text))
 }
 
-function streamFor({ path }: Connection, { name, limits = {} }: EventDeclaration): StreamSpec {
+/** Those that publishers do not keep to themselves. */
+async function limitsOfStream(
+  connection: Connection,
+  { limits = {} }: EventDeclaration,
+): Promise<EventLimits> {
+  return isTrimmedByPublishers(connection, await connection.store()) ? { maxBytes: limits.maxBytes } : limits
+}
+
+function streamFor({ path }: Connection, name: string, limits: EventLimits): StreamSpec {
   const topic = path.pattern(name).text
   const settings = defined({
     subjects: [topic],

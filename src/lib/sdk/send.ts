@@ -14,6 +14,7 @@ import type { Message, PublishOptions, Receipt, RequestOptions } from './bus.js'
 import { topicOf } from './codec.js'
 import { type Context, currentContext, headersFor } from './context.js'
 import type { Target } from './declarations.js'
+import { keepLimits } from './retention.js'
 import type { Session } from './session.js'
 
 const REQUEST_KEYS = ['id', 'headers', 'meta', 'persistent', 'timeout']
@@ -41,8 +42,10 @@ export async function publish(
     inContext(session, connection, 'publish', composed, async (message) => {
       const timing = appendOptions({ delay })
       const wire = connection.path.outbound(delay ? { ...message, ...timing } : message)
-      if (isStored) return storeWire(connection, wire, timing)
-      return void (await sendWire(connection, wire))
+      if (!isStored) return void (await sendWire(connection, wire))
+      const receipt = await storeWire(connection, wire, timing)
+      if (typeof target === 'object' && target.limits) await keepLimits(connection, receipt, target.limits)
+      return receipt
     }),
   )
   return session.whileSending(within(timeout, sending, () => unconfirmed(timeout)))

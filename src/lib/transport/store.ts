@@ -24,6 +24,9 @@ export interface Store {
   /** For brokers that also store live publishes: whether one to this topic would be. False when it cannot tell. */
   captures?(topic: string): Promise<boolean>
 
+  /** For brokers whose streams have no limits of their own: removes what is past these, now that `newest` is stored. */
+  trim?(newest: Receipt, retention: Retention): Promise<void>
+
   /** Joins a group, and creates it if it is new and creating is allowed. */
   join(pattern: TopicPattern, options: GroupOptions): Promise<Group>
 
@@ -37,6 +40,11 @@ export interface AppendOptions {
   /** For stores that trim, or deduplicate, as they write. Others fail with `unsupported` and say where to set it. */
   maxLength?: number | undefined
   duplicateWindow?: number | undefined
+}
+
+export interface Retention {
+  maxAge?: number | undefined
+  maxMessages?: number | undefined
 }
 
 export interface Receipt {
