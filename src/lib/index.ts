@@ -41,6 +41,7 @@ export {
   defineEvent,
   type EventDeclaration,
   type EventLimits,
+  type Target,
 } from './sdk/declarations.js'
 export { publishAfter } from './sdk/publish-after.js'
 export { type ClassCodec, type Serializer, serializers } from './sdk/serializers/index.js'

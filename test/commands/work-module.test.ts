@@ -12,12 +12,12 @@ import { until } from '../support/until.js'
 const HANDLERS = `
 import { defineHandler, PoisonError } from 'hivectl'
 export default { group: 'billing' }
-export const invoice = defineHandler('orders', {}, ({ data }) => {
+export const invoice = defineHandler('orders', ({ data }) => {
   if (data < 0) throw new PoisonError('negative')
   console.log('invoice', data)
 })
-export const refund = defineHandler('refunds.*', {}, ({ data }) => console.log('refund', data))
-export const cash = defineHandler('refunds.cash', {}, () => {})`
+export const refund = defineHandler('refunds.*', ({ data }) => console.log('refund', data))
+export const cash = defineHandler('refunds.cash', () => {})`
 
 const OTHER_COPY = {
   'node_modules/hivectl/package.json': '{"name":"hivectl","type":"module","exports":"./index.js"}',

@@ -53,9 +53,7 @@ describe.each([
     const topics = ['jobs.a', 'jobs.b', 'jobs.c', 'jobs.b', 'jobs.a']
     for (const topic of topics) await put(connection, topic, ['{}'])
     const seen = []
-    const handlers = ['jobs.a', 'jobs.b'].map((topic) =>
-      defineHandler(topic, {}, () => void seen.push(topic)),
-    )
+    const handlers = ['jobs.a', 'jobs.b'].map((topic) => defineHandler(topic, () => void seen.push(topic)))
     const worker = await (await busTo(url, { dialect })).work({ group: 'billing', handlers, drain: true })
     await worker.done
     expect(seen.sort()).toEqual(['jobs.a', 'jobs.a', 'jobs.b', 'jobs.b'])

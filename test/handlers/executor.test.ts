@@ -60,8 +60,8 @@ test('priorities order all that waits', async () => {
 test('a stop finishes what runs, and cancels what waits, is to be retried or comes late', async () => {
   const held = gate()
   const executor = await executing([
-    defineHandler('slow', {}, () => held.opened),
-    defineHandler('later', {}, () => Promise.reject(new RetryError('busy', { delay: 60_000 }))),
+    defineHandler('slow', () => held.opened),
+    defineHandler('later', () => Promise.reject(new RetryError('busy', { delay: 60_000 }))),
   ])
   const submitted = [
     ['slow', 1],
@@ -87,10 +87,10 @@ test('what the adapter throws rejects that item alone', async () => {
     payload: (item) => item,
     onSuccess: (item) => item || Promise.reject(new Error('lost')),
   }
-  const executor = await executing([defineHandler('a', {}, () => {})], { adapter })
+  const executor = await executing([defineHandler('a', () => {})], { adapter })
   await expect(executor.submit(0)).rejects.toThrow('lost')
   await executor.submit(1)
-  await expect(startExecutor({ handlers: [defineHandler('a', {}, () => {})] })).rejects.toThrow(
+  await expect(startExecutor({ handlers: [defineHandler('a', () => {})] })).rejects.toThrow(
     'needs an adapter',
   )
 })

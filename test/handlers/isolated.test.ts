@@ -59,14 +59,12 @@ describe.each(['thread', 'process'])('a handler in a %s', (where) => {
   test('may be TypeScript, has its context, and decides by the error that it throws', async () => {
     const bus = await busTo()
     await store(bus, 'jobs', [1], { id: 'chain' })
-    const { outcomes } = await drain(bus, [
-      defineHandler('jobs', {}, { [where]: tempFile('typed.ts', TYPED) }),
-    ])
+    const { outcomes } = await drain(bus, [defineHandler('jobs', { [where]: tempFile('typed.ts', TYPED) })])
     expect(outcomes).toMatchObject([{ delay: 2 }, { status: 'dead_lettered', error: { message: 'chain' } }])
   })
 
   test('with no such export fails the start', async () => {
-    const handlers = [defineHandler('jobs', {}, { [where]: tempFile('crunch.mjs', SOURCE) })]
+    const handlers = [defineHandler('jobs', { [where]: tempFile('crunch.mjs', SOURCE) })]
     await expect((await busTo()).work({ group: 'g', handlers })).rejects.toThrow(
       'no function as its default export',
     )

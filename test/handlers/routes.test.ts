@@ -55,7 +55,7 @@ test.each([
 })
 
 test('a handler is checked where it is defined', () => {
-  expect(() => defineHandler('a', () => {})).toThrow('has nothing to run')
+  expect(() => defineHandler('a', { attempts: 2 })).toThrow('has nothing to run')
   expect(() => on('a', { timeout: 5 })).toThrow('no setting timeout')
   expect(() => on('a', { attempts: 0 })).toThrow('cannot be 0')
 })

@@ -9,13 +9,13 @@ const created = defineEvent({ name: 'created', schema: z.object({ quantity: z.in
 const price = defineEvent({ name: 'price', schema: z.string(), reply: z.int() })
 
 const handlers = [
-  defineHandler(created, {}, ({ data }) => expectTypeOf(data).toEqualTypeOf<{ quantity: number }>()),
-  defineHandler(price, {}, async ({ data }) => data.length),
+  defineHandler(created, ({ data }) => expectTypeOf(data).toEqualTypeOf<{ quantity: number }>()),
+  defineHandler(price, async ({ data }) => data.length),
   // @ts-expect-error: the reply is a number.
-  defineHandler(price, {}, ({ data }) => data),
-  defineHandler('any.>', {}, ({ data }) => expectTypeOf(data).toBeUnknown()),
+  defineHandler(price, ({ data }) => data),
+  defineHandler('any.>', ({ data }) => expectTypeOf(data).toBeUnknown()),
   defineHandler<{ time: string }>('ticks', { every: 1000 }, ({ data }) => data.time),
-  defineHandler(created, {}, { thread: new URL('file:///resize.js') }),
+  defineHandler(created, { thread: new URL('file:///resize.js') }),
 ]
 await using worker = await bus.work({ group: 'billing', handlers, fallback: (_, { error }) => error.code })
 expectTypeOf(worker.counts.dead_lettered).toBeNumber()
@@ -30,8 +30,8 @@ await executor.submit(7)
 const hooks = createHooks()
 const saved = hooks.declare('saved', { help: '', schema: z.object({ size: z.int().default(1) }) })
 const total = hooks.declare<number>('total', { help: '', waterfall: true })
-hooks.on(saved, {}, (data) => expectTypeOf(data).toEqualTypeOf<{ size: number }>())
-hooks.on(total, {}, (cents) => cents + 1)
+hooks.on(saved, (data) => expectTypeOf(data).toEqualTypeOf<{ size: number }>())
+hooks.on(total, (cents) => cents + 1)
 expectTypeOf(await hooks.call(saved, {})).toEqualTypeOf<Readonly<Record<string, unknown>>>()
 expectTypeOf(await hooks.call(total, 1)).toBeNumber()
 // @ts-expect-error: it takes a number.

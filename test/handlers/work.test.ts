@@ -63,10 +63,7 @@ describe('a handler', () => {
   test('answers live calls and stored requests, and a bad answer is not tried again', async () => {
     const bus = await busTo()
     const half = defineEvent({ name: 'half', schema: z.int(), reply: z.int() })
-    const handlers = [
-      defineHandler(half, {}, ({ data }) => data / 2),
-      defineHandler('echo', {}, (job) => job.data),
-    ]
+    const handlers = [defineHandler(half, ({ data }) => data / 2), defineHandler('echo', (job) => job.data)]
     const worker = await bus.work({ group: 'math', handlers })
     expect((await bus.request(half, 8, { timeout: 40_000 })).data).toBe(4)
     expect((await bus.request('echo', 'hi', { persistent: true, timeout: 40_000 })).data).toBe('hi')
@@ -93,7 +90,7 @@ describe('what no handler takes', () => {
     await store(bus, 'orders.lost', [2])
     return bus
   }
-  const handlers = [defineHandler(created, {}, () => {})]
+  const handlers = [defineHandler(created, () => {})]
 
   test('goes to the fallback, which is told why', async () => {
     const told = []
@@ -111,7 +108,7 @@ describe('what no handler takes', () => {
     const config = tempFile('hivectl.yaml', 'events: {orders.lost: {schema: {type: string}}}')
     const told = []
     const fallback = (_, { reason }) => told.push(reason)
-    await drain(await busTo(url, { config }), [defineHandler('orders.lost', {}, () => {})], { fallback })
+    await drain(await busTo(url, { config }), [defineHandler('orders.lost', () => {})], { fallback })
     expect(told).toEqual(['invalid_message'])
   })
 
@@ -132,7 +129,7 @@ describe('a worker', () => {
     const steps = []
     const outer = (job, next) => steps.push(job.handler) && next().catch(({ message }) => steps.push(message))
     const inner = (_, next) => steps.push('inner') && next()
-    const failing = defineHandler('jobs', {}, () => {
+    const failing = defineHandler('jobs', () => {
       throw new Error('caught')
     })
     expect((await drain(bus, [failing], { middleware: [outer, inner] })).counts.handled).toBe(1)
@@ -150,7 +147,7 @@ describe('a worker', () => {
       running[topic]--
     }
     for (const topic of ['a', 'b']) await store(bus, topic, [1, 2, 3, 4, 5, 6])
-    const handlers = [defineHandler('a', { concurrency: 2 }, run), defineHandler('b', {}, run)]
+    const handlers = [defineHandler('a', { concurrency: 2 }, run), defineHandler('b', run)]
     const worker = await bus.work({ group: 'g', handlers, concurrency: 3, drain: true })
     await until(() => worker.counts.running === 3)
     held.open()
@@ -167,7 +164,7 @@ describe('a worker', () => {
     const run = ({ topic }) => setImmediate(order.push(topic))
     await store(bus, 'low', [1, 2])
     await store(bus, 'high', Array(25).fill(1))
-    await drain(bus, [defineHandler('low', {}, run), defineHandler('high', { priority: 1 }, run)], {
+    await drain(bus, [defineHandler('low', run), defineHandler('high', { priority: 1 }, run)], {
       concurrency: 1,
     })
     expect(order).toEqual([...Array(25).fill('high'), 'low', 'low'])
@@ -175,7 +172,7 @@ describe('a worker', () => {
 
   test('drains what its own handlers publish to each other', async () => {
     const bus = await busTo()
-    const pass = (from, to) => defineHandler(from, {}, ({ data }) => data > 0 && store(bus, to, [data - 1]))
+    const pass = (from, to) => defineHandler(from, ({ data }) => data > 0 && store(bus, to, [data - 1]))
     await store(bus, 'ping', [5])
     expect((await drain(bus, [pass('ping', 'pong'), pass('pong', 'ping')])).counts.handled).toBe(6)
   })
@@ -184,7 +181,7 @@ describe('a worker', () => {
     const bus = await busTo()
     await store(bus, 'jobs', [1, 2])
     const onSuccess = () => Promise.reject(new Error('no disk'))
-    expect((await drain(bus, [defineHandler('jobs', {}, () => {})], { onSuccess })).counts.handled).toBe(2)
+    expect((await drain(bus, [defineHandler('jobs', () => {})], { onSuccess })).counts.handled).toBe(2)
     await until(() => bus.notices.some(({ message }) => /onSuccess failed.*no disk/.test(message)))
   })
 
@@ -192,7 +189,7 @@ describe('a worker', () => {
     const bus = await busTo()
     await store(bus, 'a', [1])
     const fatal = defineHandler('a', { onError: 'exit' }, () => Promise.reject(new Error('no database')))
-    const worker = await bus.work({ group: 'g', handlers: [fatal, defineHandler('b', {}, () => {})] })
+    const worker = await bus.work({ group: 'g', handlers: [fatal, defineHandler('b', () => {})] })
     await expect(worker.done).rejects.toThrow('no database')
   })
 })
@@ -203,10 +200,10 @@ describe('stopping', () => {
     await store(bus, 'jobs', [1, 2, 3])
     const cancelled = []
     const onCancel = ({ id }) => cancelled.push(id)
-    const handlers = [defineHandler('jobs', {}, run)]
+    const handlers = [defineHandler('jobs', run)]
     const worker = await bus.work({ group: 'billing', handlers, batch: 10, onCancel, ...options })
     await until(() => worker.counts.running === 1)
-    const left = async () => (await drain(bus, [defineHandler('jobs', {}, () => {})])).outcomes
+    const left = async () => (await drain(bus, [defineHandler('jobs', () => {})])).outcomes
     return { bus, worker, cancelled, left }
   }
 

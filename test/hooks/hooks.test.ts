@@ -17,8 +17,8 @@ function hooked(after = {}, definition = {}) {
 test('hooks run in turn, and each sees what the earlier ones returned', async () => {
   const hooks = hooked()
   hooks.on('work', { name: 'weigh' }, async (data) => data * 2)
-  hooks.on('w*', {}, (_, { event, results }) => [event, results])
-  const unhook = hooks.on('work', {}, () => 'gone')
+  hooks.on('w*', (_, { event, results }) => [event, results])
+  const unhook = hooks.on('work', () => 'gone')
   unhook()
   expect(await hooks.call('work', 4)).toEqual({ weigh: 8, '#1': ['work', { weigh: 8 }] })
 })
@@ -44,7 +44,7 @@ test.each([
 test('a waterfall passes each value on, and nothing leaves it as it is', async () => {
   const hooks = hooked({}, { waterfall: true })
   expect(await hooks.call('work', 3)).toBe(3)
-  for (const hook of [(n) => n + 1, () => {}, async (n) => n * 10]) hooks.on('work', {}, hook)
+  for (const hook of [(n) => n + 1, () => {}, async (n) => n * 10]) hooks.on('work', hook)
   expect(await hooks.call('work', 3)).toBe(40)
 })
 
@@ -56,8 +56,8 @@ test('a schema fills in defaults, and names the field that it refuses', async ()
 
 test('a hook that throws ends the call', async () => {
   const [hooks, later] = [hooked(), vi.fn()]
-  hooks.on('work', {}, () => Promise.reject(new Error('stung')))
-  hooks.on('work', {}, later)
+  hooks.on('work', () => Promise.reject(new Error('stung')))
+  hooks.on('work', later)
   await expect(hooks.call('work')).rejects.toThrow('stung')
   expect(later).not.toHaveBeenCalled()
 })
@@ -83,13 +83,13 @@ test('mistakes in names are told', async () => {
   expect(() => hooks.declare('work', { help: 'Again' })).toThrow('declared twice')
   expect(() => hooks.declare('w*', { help: 'Glob' })).toThrow('cannot name an event')
   expect(() => hooks.declare('rest', {})).toThrow('has no help')
-  expect(() => hooks.on('[z-a]', {}, () => {})).toThrow('not a valid glob')
+  expect(() => hooks.on('[z-a]', () => {})).toThrow('not a valid glob')
   expect(() => createHooks({ plugins: 'voucher.js' })).toThrow('plugins is not a list')
   await expect(hooks.start({ secrets: 'demo' })).rejects.toThrow('secrets is not a list')
   await expect(hooks.call('wrok')).rejects.toMatchObject({ hint: 'Did you mean "work"?' })
   hooks.on('work', { name: 'a' }, () => {})
   await expect(hooks.call('work')).rejects.toThrow('two hooks named a')
-  hooks.on('rest', {}, () => {})
+  hooks.on('rest', () => {})
   await expect(hooks.start()).rejects.toThrow('the event rest is not declared')
 })
 

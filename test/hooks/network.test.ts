@@ -16,7 +16,7 @@ const CONFIGS = {
 async function program(sections, receiver, events) {
   const [hooks, calls, notices] = [createHooks({ plugins: [] }), [], []]
   for (const [name, definition] of Object.entries(events)) hooks.declare(name, { help: name, ...definition })
-  hooks.on('*', {}, (data, { event, remote }) => {
+  hooks.on('*', (data, { event, remote }) => {
     if (data?.sting) throw new Error('stung')
     calls.push({ event, data, remote })
   })
@@ -43,7 +43,7 @@ describe.each(Object.entries(CONFIGS))('over %s', (_, connector) => {
     })
     for (const name of ['work', 'worker/work', 'hive/drone/work']) await queen.call(name, { size: 1 })
     await queen.call('hive/worker/work', { size: 'x' })
-    worker.on('worker/work', {}, ({ size }) => size === 2 && Promise.reject(new Error('stung')))
+    worker.on('worker/work', ({ size }) => size === 2 && Promise.reject(new Error('stung')))
     for (const size of [2, 3]) await queen.call('hive/worker/work', { size })
     await until(() => worker.calls.length >= 2 && worker.notices.length >= 2)
     expect(worker.calls).toMatchObject(
@@ -70,7 +70,7 @@ test("start runs the config's hub, keeps its separator, and dials no connector t
     'me',
     { 'me:note': {}, 'hive:me:note': { waterfall: true }, 'other:me:note': {} },
   )
-  hooks.on('hive:*', {}, (data) => ({ ...data, signed: true }))
+  hooks.on('hive:*', (data) => ({ ...data, signed: true }))
   await hooks.call('hive:me:note', { size: 1 })
   expect(await until(() => hooks.calls[1])).toEqual({
     event: 'me:note',

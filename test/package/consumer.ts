@@ -28,8 +28,8 @@ await bus.work({
   group: 'sums',
   persistent: false,
   handlers: [
-    defineHandler('in.thread', {}, { thread: elsewhere }),
-    defineHandler('in.process', {}, { process: elsewhere }),
+    defineHandler('in.thread', { thread: elsewhere }),
+    defineHandler('in.process', { process: elsewhere }),
   ],
 })
 for (const topic of ['in.thread', 'in.process'])

@@ -104,7 +104,7 @@ test.each(Object.keys(STORES))('one trace runs through two services and a retry 
     if (attempt === 1) throw new RangeError('the ledger is busy')
     await billing.publish(invoiced, data)
   })
-  const mail = defineHandler(invoiced, {}, () => tracer.startSpan('mail').end())
+  const mail = defineHandler(invoiced, () => tracer.startSpan('mail').end())
   await billing.work({ group: 'billing', handlers: [invoice] })
   await mailer.work({ group: 'mailer', handlers: [mail] })
   await tracer.startActiveSpan('checkout', (span) =>

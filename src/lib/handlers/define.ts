@@ -4,16 +4,27 @@ import type { Target } from '../sdk/declarations.js'
 import { checkHandlerOptions } from './options.js'
 import type { Handler, HandlerOptions, Isolation, Job } from './types.js'
 
+type Run<Data, Reply> = ((job: Job<Data>) => NoInfer<Reply> | Promise<NoInfer<Reply>>) | Isolation
+
 /** Returning acknowledges, and what is returned answers a request. Throwing is a failed attempt. */
 export function defineHandler<Data = unknown, Reply = unknown>(
   target: Target<unknown, Data, Reply, unknown>,
+  run: Run<Data, Reply>,
+): Handler<Data, Reply>
+export function defineHandler<Data = unknown, Reply = unknown>(
+  target: Target<unknown, Data, Reply, unknown>,
   options: HandlerOptions,
-  run: ((job: Job<Data>) => NoInfer<Reply> | Promise<NoInfer<Reply>>) | Isolation,
+  run: Run<Data, Reply>,
+): Handler<Data, Reply>
+export function defineHandler<Data, Reply>(
+  target: Target<unknown, Data, Reply, unknown>,
+  ...rest: [Run<Data, Reply>] | [HandlerOptions, Run<Data, Reply>]
 ): Handler<Data, Reply> {
+  const [options, run] = rest.length === 1 ? [{}, rest[0]] : rest
   const topic = topicOf(target)
   if (typeof run !== 'function' && !isIsolation(run)) {
     throw new HiveError('usage', `the handler of ${topic} has nothing to run`, {
-      hint: 'Write defineHandler(event, options, (job) => …), or give { thread: FILE } or { process: FILE }.',
+      hint: 'Write defineHandler(event, (job) => …), or give { thread: FILE } or { process: FILE }.',
     })
   }
   checkHandlerOptions(topic, options)

@@ -5,7 +5,7 @@ import type { Network } from './network.js'
 import { loadPlugins, pluginFiles } from './plugins.js'
 import { goesOut, notConnected } from './reach.js'
 import { Registry } from './registry.js'
-import type { HookEvent, HookNetworkOptions, Hooks, Plugin } from './types.js'
+import type { HookEvent, HookNetworkOptions, HookOptions, Hooks, Plugin } from './types.js'
 
 /** A set of events and hooks. `plugins` are files, and replace those in `HIVECTL_PLUGINS`. */
 export function createHooks(options: { plugins?: readonly string[] | undefined } = {}): Hooks {
@@ -21,7 +21,10 @@ export function createHooks(options: { plugins?: readonly string[] | undefined }
       network?.checkLate(name)
       return registry.declare(name, definition)
     },
-    on: (event, hookOptions, hook) => registry.on(nameOf(event), hookOptions, hook as never),
+    on(event: string | HookEvent, ...rest: [hook: never] | [HookOptions, hook: never]) {
+      const [hookOptions, hook] = rest.length === 1 ? [{}, rest[0]] : rest
+      return registry.on(nameOf(event), hookOptions, hook)
+    },
     async call(target: string | HookEvent, data: unknown) {
       const event = registry.find(nameOf(target))
       if (!network && goesOut(event.name)) throw notConnected(event.name)

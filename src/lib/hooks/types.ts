@@ -15,10 +15,11 @@ export interface Hooks extends AsyncDisposable {
   ): HookEvent<Input, Data, true>
 
   /** Hooks an event, or all whose names match a glob, also those declared later. Returns the way to unhook. */
+  on<Data = unknown>(event: string | HookEvent<unknown, Data>, hook: Hook<Data>): () => void
   on<Data = unknown>(
     event: string | HookEvent<unknown, Data>,
     options: HookOptions,
-    hook: (data: Data, call: HookCall) => unknown,
+    hook: Hook<Data>,
   ): () => void
 
   /** Runs the event's hooks one after another. Resolves to their results, or to a waterfall's last value. */
@@ -43,6 +44,8 @@ export interface HookEvent<Input = unknown, Data = Input, Waterfall extends bool
   /** Each hook gets what the one before returned. One that returns nothing leaves the value as it is. */
   readonly waterfall?: Waterfall | undefined
 }
+
+type Hook<Data> = (data: Data, call: HookCall) => unknown
 
 export interface HookOptions {
   /** For `after` and `results`. Default: `#1`, `#2` and so on. */

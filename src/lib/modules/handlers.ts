@@ -17,7 +17,7 @@ export function workerIn(module: Exports, file: string): WorkOptions {
   const found = new Set([...Object.values(exports), settings.handlers].flat().filter(isHandler))
   if (found.size === 0 && !settings.fallback) {
     throw new HiveError('input', `${file} exports no handler`, {
-      hint: 'Write: export const invoice = defineHandler(event, {}, (job) => …)',
+      hint: 'Write: export const invoice = defineHandler(event, (job) => …)',
     })
   }
   const named = (handler: Handler): Handler => {

@@ -33,7 +33,7 @@ test('hooks and an eventhive program call each other, sealed', async () => {
     help: 'The answer',
     schema: z.strictObject({ square: z.int() }),
   })
-  hooks.on(squared, {}, (data, { remote }) => heard.push([data, remote.meta.event]))
+  hooks.on(squared, (data, { remote }) => heard.push([data, remote.meta.event]))
   onEnd(() => hooks.close())
   await hooks.start({ config: configOf('node') })
   await hooks.call(square, { number: 12 })
