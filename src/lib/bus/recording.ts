@@ -1,3 +1,4 @@
+import { appendFileSync } from 'node:fs'
 import { type FileHandle, open } from 'node:fs/promises'
 import { fileFailure } from '../input/text.js'
 import type { OpenedMessage } from '../message/message.js'
@@ -25,31 +26,39 @@ export async function openRecorder(
 export class Recording {
   readonly #path: string
   readonly #file: FileHandle
+  readonly #isPlainFile: boolean
 
   static async open(path: string): Promise<Recording> {
     let file: FileHandle | undefined
     try {
       file = await open(path, 'a+')
-      await endLastLine(file)
-      return new Recording(path, file)
+      const stats = await file.stat()
+      await endLastLine(file, stats.size)
+      return new Recording(path, file, stats.isFile())
     } catch (cause) {
       await file?.close()
       throw fileFailure('write', `the recording ${path}`, cause)
     }
   }
 
-  private constructor(path: string, file: FileHandle) {
+  private constructor(path: string, file: FileHandle, isPlainFile: boolean) {
     this.#path = path
     this.#file = file
+    this.#isPlainFile = isPlainFile
   }
 
   async add(messages: readonly Pick<OpenedMessage, 'wire'>[]): Promise<void> {
     const records = messages.map(({ wire }) =>
       wire.shape ? { ...wire, extra: { shape: wire.shape } } : wire,
     )
-    await this.#file.appendFile(encodeRecords(records, true)).catch((cause: unknown) => {
+    const bytes = encodeRecords(records, true)
+    try {
+      // A write that waits for the event loop falls behind a burst. Only a pipe could block for long.
+      if (this.#isPlainFile) appendFileSync(this.#file.fd, bytes)
+      else await this.#file.appendFile(bytes)
+    } catch (cause) {
       throw fileFailure('write', `the recording ${this.#path}`, cause)
-    })
+    }
   }
 
   close(): Promise<void> {
@@ -58,8 +67,7 @@ export class Recording {
 }
 
 /** Keeps a line that was cut off from swallowing the next record. */
-async function endLastLine(file: FileHandle): Promise<void> {
-  const { size } = await file.stat()
+async function endLastLine(file: FileHandle, size: number): Promise<void> {
   if (size === 0) return
   const { buffer } = await file.read(Buffer.alloc(1), 0, 1, size - 1)
   if (buffer.toString() !== '\n') await file.appendFile('\n')

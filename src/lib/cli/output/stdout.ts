@@ -2,6 +2,7 @@ import { fstatSync, writeFileSync } from 'node:fs'
 import { systemCode } from '../../errors.js'
 import { fileFailure } from '../../input/text.js'
 import { harmlessLines } from './harmless.js'
+import { eagerly } from './pipe.js'
 
 /** Thrown when stdout's reader has gone, as `head` does. The command then ends quietly, with exit 0. */
 export class OutputClosed extends Error {}
@@ -33,7 +34,9 @@ export function watchStdout(): () => Error | undefined {
   stdout.removeAllListeners('error').on('error', (error: Error) => {
     failure ??= explain(error)
   })
-  if (fstatSync(stdout.fd).isFile()) stdout._write = writeWhole
+  const kind = fstatSync(stdout.fd)
+  if (kind.isFile()) stdout._write = writeWhole
+  if (kind.isFIFO() || kind.isSocket()) stdout._write = eagerly(stdout.fd, stdout._write.bind(stdout))
   return () => failure
 }
 
