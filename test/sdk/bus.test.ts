@@ -24,6 +24,18 @@ describe.each([
   ['NATS with no JetStream', startNats, false],
   ['the hub', startHub, false],
 ])('on %s', (_name, start, stores) => {
+  test("a user's serializer always gets a Buffer", async () => {
+    const bus = await busTo((await start()).url)
+    const serializer = { encode: (text) => Buffer.from(text), decode: (bytes) => bytes.toString() }
+    const note = defineEvent({ name: 'note', serializer, persistent: false })
+    const notes = await bus.listen(note)
+    // Longer than one read from the network.
+    const text = 'x'.repeat(200_000)
+    await bus.publish(note, text)
+    const [{ data, bytes }] = await first(notes, 1)
+    expect([data, `${bytes}`]).toEqual([text, text])
+  })
+
   test('topics, events and calls work', async () => {
     const bus = await busTo((await start()).url)
     const notes = await bus.listen('notes.>')

@@ -2,6 +2,7 @@ import type { Connection } from '../bus/connection.js'
 import { HiveError, messageOf } from '../errors.js'
 import { firstHeader, ID_HEADER } from '../message/headers.js'
 import type { OpenedMessage } from '../message/message.js'
+import { asBuffer } from '../message/payload.js'
 import { checks } from '../schema/apply.js'
 import { mismatch, noSchema } from '../schema/failures.js'
 import type { Direction, Part, SchemaOptions } from '../schema/types.js'
@@ -66,7 +67,9 @@ export class Codec {
 
   /** Throws `invalid_message`. It gives a promise only when the schema does, since a worker calls it for each message. */
   decode<Data>(opened: OpenedMessage, part: Part = 'schema'): Message<Data> | Promise<Message<Data>> {
-    const { topic, payload } = opened
+    const { topic } = opened
+    // Always a Buffer, so that a serializer that relies on one does not fail on the odd message.
+    const payload = asBuffer(opened.payload)
     const validator = this.#validator(topic, part, 'inbound')
     const data = attempt('decode', topic, () => (this.#event?.serializer ?? untyped).decode(payload))
     if (!validator) return toMessage(opened, data)
@@ -116,7 +119,7 @@ export function toMessage<Data>(
     time: new Date(time),
     seq,
     meta,
-    bytes: payload,
+    bytes: asBuffer(payload),
   }
 }
 
