@@ -7,8 +7,6 @@ import { linesFile, MILLION, paired, payload, printing, timed, timedHivectl } fr
 
 /** The peer waits for each message, so it gets a share of the million and the rates are compared. */
 const PEER_SHARE = 1 / 20
-/** As many as fit the server's buffer for one subscriber, so that neither reader is cut off as slow. */
-const TAILED = 400_000
 
 export default async function () {
   const binary = await natsCli()
@@ -16,7 +14,7 @@ export default async function () {
   const nats = (url, args, options) => timed(binary, ['--server', url, ...args], { ...options, env })
   const hivectl = (url, args, options) => timedHivectl([...args, '--url', url], options)
   const [live, stored] = [await startCountedNats(), await startBenchStream()]
-  const [million, share, tailed] = [MILLION, MILLION * PEER_SHARE, TAILED].map((count) => linesFile(count))
+  const [million, share] = [MILLION, MILLION * PEER_SHARE].map((count) => linesFile(count))
 
   const one = await paired(
     11,
@@ -38,15 +36,15 @@ export default async function () {
 
   const fed = {
     whenReady: () => until(() => live.hasSubscriber('bench')),
-    meanwhile: () => hivectl(live.url, ['publish', 'bench', '--lines'], { stdin: tailed }),
+    meanwhile: () => hivectl(live.url, ['publish', 'bench', '--lines'], { stdin: million }),
   }
   const tail = await paired(
-    3,
-    printing(TAILED, (stdout) =>
-      hivectl(live.url, ['listen', 'bench', '--count', `${TAILED}`], { stdout, ...fed }),
+    5,
+    printing(MILLION, (stdout) =>
+      hivectl(live.url, ['listen', 'bench', '--count', `${MILLION}`], { stdout, ...fed }),
     ),
-    printing(TAILED, (stdout) =>
-      nats(live.url, ['sub', 'bench', '--raw', '--count', `${TAILED}`], { stdout, ...fed }),
+    printing(MILLION, (stdout) =>
+      nats(live.url, ['sub', 'bench', '--raw', '--count', `${MILLION}`], { stdout, ...fed }),
     ),
   )
 

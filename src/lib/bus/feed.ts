@@ -88,7 +88,8 @@ export class Feed implements AsyncIterable<ReceivedMessage[]> {
   #receiver(exclude: readonly TopicPattern[]): Receiver {
     return {
       message: (message) => {
-        if (!exclude.some((pattern) => pattern.matches(message.topic))) this.#add(message)
+        for (const pattern of exclude) if (pattern.matches(message.topic)) return
+        this.#add(message)
       },
       fail: (error) => {
         this.#failure ??= error

@@ -22,6 +22,7 @@ const LOWER_E = 0x65
 const LOWER_U = 0x75
 const OPEN_OBJECT = 0x7b
 export const CLOSE_OBJECT = 0x7d
+const NOT_ASCII = 0x80
 
 const LITERALS = ['true', 'false', 'null'].map((word) => Buffer.from(word))
 const ESCAPED = new Set(Buffer.from('"\\/bfnrt'))
@@ -32,7 +33,7 @@ const HEX = new Set(Buffer.from('0123456789abcdefABCDEF'))
  * that has tabs between its tokens or nests very deep.
  */
 export function isPlainJson(bytes: Uint8Array): boolean {
-  return valueEnd(bytes, 0, 0) === bytes.length && isUtf8(bytes)
+  return valueEnd(bytes, 0, 0) === bytes.length
 }
 
 function valueEnd(bytes: Uint8Array, start: number, depth: number): number {
@@ -70,9 +71,11 @@ function keyEnd(bytes: Uint8Array, start: number): number {
 
 function stringEnd(bytes: Uint8Array, start: number): number {
   const { length } = bytes
+  let bits = 0
   for (let at = start + 1; at < length; at++) {
     const byte = bytes[at] as number
-    if (byte === QUOTE) return at + 1
+    if (byte === QUOTE) return bits < NOT_ASCII || isUtf8(bytes.subarray(start, at)) ? at + 1 : FAILED
+    bits |= byte
     if (byte < SPACE || (byte === BACKSLASH && !isEscape(bytes, ++at))) break
   }
   return FAILED

@@ -41,14 +41,18 @@ export function encodeRecords(messages: readonly Recordable[], exact = false): B
   let room = 0
   const lines = messages.map((message) => {
     const data = isPlainJson(message.payload) ? message.payload : undefined
-    const text = data ? `${factFields(message)},"data":` : formatRecord(message, exact)
-    room += text.length * MOST_BYTES_PER_UNIT + (data?.length ?? 0) + '}\n'.length
+    const text = data ? factFields(message) : formatRecord(message, exact)
+    room += text.length * MOST_BYTES_PER_UNIT + (data?.length ?? 0) + ',"data":}\n'.length
     return { text, data }
   })
   const bytes = Buffer.allocUnsafe(room)
   let end = 0
+  // Neighbours often start alike, and copying bytes is faster than encoding them again.
+  let written = { text: '', start: 0, length: 0 }
   for (const { text, data } of lines) {
-    end += bytes.write(text, end)
+    if (text === written.text) bytes.copyWithin(end, written.start, written.start + written.length)
+    else written = { text, start: end, length: bytes.write(data ? `${text},"data":` : text, end) }
+    end += written.length
     if (data) {
       bytes.set(data, end)
       end += data.length

@@ -45,6 +45,13 @@ class NatsSocket extends NodeTransport {
     return super.tlsFirst(endpoint)
   }
 
+  /** The client cuts five views out of each message, and those of a Buffer take twice as long to make. */
+  override async *iterate(): AsyncIterableIterator<Uint8Array> {
+    for await (const { buffer, byteOffset, length } of super.iterate()) {
+      yield new Uint8Array(buffer, byteOffset, length)
+    }
+  }
+
   /** The client's own test would load TLS for every plain connection. */
   override isEncrypted(): boolean {
     return 'encrypted' in this.socket
