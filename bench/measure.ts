@@ -6,7 +6,7 @@ import { ROOT, tempFile } from '../test/support/files.js'
 import { Running } from '../test/support/process.js'
 
 export const MILLION = 1_000_000
-const LONGEST_RUN = 300_000
+const LONGEST_RUN = 600_000
 
 /**
  * Runs a program to its end, and resolves to its `seconds` and output. `stdin` and `stdout` are paths.

@@ -1,8 +1,8 @@
 import { startCountedNats } from '../counted-nats.js'
 import { startBenchStream } from '../jetstream.js'
-import { linesFile, printing, timedHivectl } from '../measure.js'
+import { linesFile, MILLION, printing, timedHivectl } from '../measure.js'
 
-const SIZES = [400_000, 4_000_000]
+const SIZES = [MILLION, 10 * MILLION]
 /** Garbage collection makes the peaks of two equal runs differ by a few percent. */
 const SAME_MEMORY = 1.1
 
