@@ -14,7 +14,11 @@ import { until } from './until.js'
 const WRAPPER = `stty -g > before; sh -c 'echo $$ > pid; exec "$@"' sh "$@"; code=$?; stty -g > after; echo "exit $code"; exec cat`
 
 /** The built CLI in a real terminal: a tmux server of its own, which ends with the test. */
-export async function inTerminal(args, { url, env, columns = 80, rows = 24, nodeFlags = [] } = {}) {
+export function inTerminal(args, { nodeFlags = [], ...options } = {}) {
+  return programInTerminal([process.execPath, ...nodeFlags, BIN, ...args], options)
+}
+
+export async function programInTerminal(words, { url, env, columns = 80, rows = 24 } = {}) {
   const folder = tempFolder({ 'run.sh': WRAPPER })
   const { TMUX: _, ...outer } = cleanEnv(folder)
   const options = {
@@ -24,7 +28,7 @@ export async function inTerminal(args, { url, env, columns = 80, rows = 24, node
   const server = ['-u', '-f', '/dev/null', '-S', join(folder, 'tmux')]
   const tmux = async (...words) =>
     (await promisify(execFile)(findProgram('tmux'), [...server, ...words], options)).stdout
-  const command = shellCommand('sh', 'run.sh', process.execPath, ...nodeFlags, BIN, ...args)
+  const command = shellCommand('sh', 'run.sh', ...words)
   const size = (x, y) => ['-x', `${x}`, '-y', `${y}`]
   await tmux('set', '-g', 'status', 'off', ';', 'new-session', '-d', ...size(columns, rows), command)
   onEnd(() => tmux('kill-server'))

@@ -2,6 +2,11 @@ import type { Command } from '@oclif/core'
 
 export const SHELLS = ['bash', 'zsh', 'fish'] as const
 
+/** A zsh with no setup of its own has not started its completion system. */
+const ZSH_AS_BASH = `(( $+functions[compdef] )) || { autoload -Uz compinit && compinit -i }
+autoload -U +X bashcompinit && bashcompinit
+`
+
 /** What may follow the words of `path`, such as `dlq list`. */
 interface Place {
   path: string
@@ -18,7 +23,7 @@ export function completionScript(
 ): string {
   const places = placesOf(commands)
   if (shell === 'fish') return fishScript(places)
-  return `${shell === 'zsh' ? 'autoload -U +X bashcompinit && bashcompinit\n' : ''}${bashScript(places)}`
+  return `${shell === 'zsh' ? ZSH_AS_BASH : ''}${bashScript(places)}`
 }
 
 function placesOf(commands: readonly Command.Cached[]): Place[] {
