@@ -14,6 +14,9 @@ export default async function () {
     expecting(MILLION, () => timedHivectl(['publish', 'bench', '--lines', '--url', url], { stdin })),
     expecting(MILLION, () => timedBare('nats-lines.js', [url, 'bench'], { stdin })),
   )
+  const short = await expecting(MILLION, () =>
+    timedHivectl(['publish', 'bench', '--lines', '--url', url], { stdin: linesFile(MILLION, () => '1\n') }),
+  )()
   return [
     {
       work: 'one publish to NATS: time over a bare script',
@@ -28,5 +31,11 @@ export default async function () {
       detail: lines.detail,
     },
     { work: 'a million lines to NATS: peak memory', value: lines.megabytes, unit: ' MB', atMost: 200 },
+    {
+      work: 'a million one-byte lines to NATS: peak memory',
+      value: short.megabytes,
+      unit: ' MB',
+      atMost: 200,
+    },
   ]
 }

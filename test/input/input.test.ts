@@ -43,6 +43,16 @@ test('lines keep bytes that are not text, and the last needs no end', async () =
   ])
 })
 
+test('a chunk of many short lines comes in bounded batches, with every line in order', async () => {
+  const numbers = Array.from({ length: 2500 }, (_, index) => index + 1)
+  const batches = []
+  for await (const batch of readLines([Buffer.from(`${numbers.join('\n')}\n`)], 'input')) batches.push(batch)
+  expect(batches.map(({ length }) => length)).toEqual([1000, 1000, 500])
+  expect(batches.flat().map(({ number, bytes }) => [number, Number(bytes)])).toEqual(
+    numbers.map((n) => [n, n]),
+  )
+})
+
 test('an encoding is never guessed', async () => {
   expect(() => decodeText(Buffer.from('a\nZoë', 'latin1'), 'x.yaml')).toThrow('x.yaml:2 is not valid UTF-8')
   expect(() => decodeText(Buffer.from([0xff, 0xfe, 0, 0, 0x61, 0, 0, 0]), 'x')).toThrow('UTF-32')

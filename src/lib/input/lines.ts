@@ -10,6 +10,8 @@ const UTF8_MARK = Buffer.from([0xef, 0xbb, 0xbf])
 
 /** A record of NATS's largest payload, 64 MiB, fits. */
 export const LONGEST_LINE = 128 * 1024 * 1024
+/** One chunk can hold 100,000 short lines, and each costs far more memory than its bytes. */
+const MOST_IN_BATCH = 1000
 
 export interface Line {
   /** Counted from 1, blank lines included. */
@@ -20,8 +22,8 @@ export interface Line {
 }
 
 /**
- * The lines that are not blank, a batch for each chunk read. A byte-order mark and CRLF are removed and
- * UTF-16 becomes UTF-8; any other bytes pass untouched.
+ * The lines that are not blank, in batches that never wait for more input. A byte-order mark and CRLF are
+ * removed and UTF-16 becomes UTF-8; any other bytes pass untouched.
  */
 export async function* readLines(input: AsyncIterable<Buffer>, source: string): AsyncGenerator<Line[]> {
   let number = 0
@@ -40,6 +42,7 @@ export async function* readLines(input: AsyncIterable<Buffer>, source: string): 
       bytes = withoutCarriageReturn(bytes)
       number++
       if (!isBlank(bytes)) lines.push({ number, bytes })
+      if (lines.length === MOST_IN_BATCH) yield lines.splice(0)
       start = end + 1
     }
     if (lines.length > 0) yield lines
