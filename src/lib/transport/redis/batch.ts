@@ -40,6 +40,9 @@ export class Batch {
     command.reject = (error) => (isRefusal(error) ? command.resolve(error) : reject(error))
     command.toWritable = () => this.#encode()
     await client.sendCommand(command)
+    // The client's commands outlive every minor collection, and would take the payloads with them.
+    this.#tails.length = 0
+    this.#heads.length = 0
     return replies
   }
 
