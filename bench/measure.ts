@@ -72,7 +72,9 @@ export async function paired(rounds, ours, theirs) {
 }
 
 export function median(numbers) {
-  return numbers.toSorted((a, b) => a - b)[Math.floor(numbers.length / 2)]
+  const sorted = numbers.toSorted((a, b) => a - b)
+  const middle = (sorted.length - 1) / 2
+  return (sorted[Math.floor(middle)] + sorted[Math.ceil(middle)]) / 2
 }
 
 /** The 120-byte JSON payload that every benchmark sends. */

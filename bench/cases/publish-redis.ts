@@ -32,7 +32,7 @@ export default async function () {
     expecting(MILLION, () => timedBare('redis-lines.js', [url, 'bench'], { stdin })),
   )
   const pipe = await paired(
-    3,
+    7,
     bulk,
     expecting(MILLION, () => timed('redis-cli', ['-u', url, '--pipe'], { stdin: commands })),
   )
