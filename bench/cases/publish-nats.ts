@@ -5,7 +5,7 @@ export default async function () {
   const { url, expecting } = await startCountedNats()
   const stdin = linesFile(MILLION)
   const one = await paired(
-    21,
+    61,
     expecting(1, () => timedHivectl(['publish', 'bench', payload(0), '--url', url])),
     expecting(1, () => timedBare('nats-one.js', [url, 'bench', payload(0)])),
   )

@@ -22,7 +22,7 @@ export default async function () {
     timedHivectl(['publish', 'bench', '--lines', '--url', url], { stdin }),
   )
   const one = await paired(
-    21,
+    61,
     expecting(1, () => timedHivectl(['publish', 'bench', payload(0), '--url', url])),
     expecting(1, () => timedBare('redis-one.js', [url, 'bench', payload(0)])),
   )

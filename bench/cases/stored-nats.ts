@@ -5,7 +5,7 @@ export default async function () {
   const { url, storing } = await startBenchStream()
   const stdin = linesFile(MILLION)
   const publish = await paired(
-    1,
+    3,
     storing(MILLION, () =>
       timedHivectl(['publish', 'bench', '--lines', '--persistent', '--url', url], { stdin }),
     ),
